@@ -1,0 +1,1 @@
+"""Moves bytes, rows and points. Knows nothing of digesters."""

@@ -1,0 +1,1 @@
+"""Alert rules and their life cycle: no I/O, no clock."""

@@ -1,0 +1,1 @@
+"""Calibration, sensitivity, curve fits and reports."""

@@ -1,0 +1,1 @@
+"""The filter and its forecasts: no I/O, no clock."""

@@ -1,0 +1,1 @@
+"""Equations only: no I/O, no clock."""

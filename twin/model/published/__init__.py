@@ -1,0 +1,1 @@
+"""The papers' models, each as its authors wrote it."""

@@ -1,0 +1,1 @@
+"""What a plant is: configuration, units, sensors, batches, feedstocks."""

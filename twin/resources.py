@@ -1,0 +1,11 @@
+"""Finds the example configurations, dashboards and deployment files."""
+
+from pathlib import Path
+from typing import Literal
+
+
+def shipped(folder: Literal["config", "dashboards", "deploy"]) -> Path:
+    """The folder inside an installed package, or else at the top of a checkout."""
+    package = Path(__file__).parent
+    installed = package / "shipped" / folder
+    return installed if installed.is_dir() else package.parent / folder

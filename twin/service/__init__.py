@@ -1,0 +1,1 @@
+"""The running twin: wiring, clock, scheduling, replay and the demo plant."""
