@@ -1,0 +1,45 @@
+"""Runs every alert rule over a batch, one step at a time."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+from twin.alerts.acid import Souring, VfaHigh
+from twin.alerts.lifecycle import QUIET, Alert, Latch, advance
+from twin.alerts.rule import Evidence, Rule, Situation
+from twin.plant.batch import Batch
+from twin.plant.config import Reactor
+
+__all__ = ["Alert", "Evidence", "Watch", "WatchState"]
+
+
+class WatchState(NamedTuple):
+    memories: Mapping[str, Any]
+    latches: Mapping[str, Latch]
+
+    @property
+    def active(self) -> Mapping[str, Alert]:
+        """The alerts that stand, by name. One is replaced only when there is news to tell."""
+        return {name: latch.alert for name, latch in self.latches.items() if latch.alert}
+
+
+class Watch:
+    def __init__(self, reactor: Reactor, batch: Batch, zone: ZoneInfo) -> None:
+        self._rules: tuple[Rule, ...] = (VfaHigh(reactor), Souring(reactor))
+
+    def start(self) -> WatchState:
+        return WatchState(
+            memories={rule.name: rule.start() for rule in self._rules},
+            latches={rule.name: QUIET for rule in self._rules},
+        )
+
+    def review(self, state: WatchState, evidence: Evidence) -> WatchState:
+        memories, latches = {}, {}
+        for rule in self._rules:
+            latch = state.latches[rule.name]
+            situation = Situation(latch.alert is not None, frozenset())
+            memories[rule.name], verdict = rule.check(
+                state.memories[rule.name], evidence, situation
+            )
+            latches[rule.name] = advance(latch, rule, verdict, evidence.interval)
+        return WatchState(memories, latches)
