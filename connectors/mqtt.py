@@ -102,7 +102,11 @@ class Session:
         if link.subscribed and not self._announced:
             self._announce(link)
         now = self._clock()
-        return [_admit(message, now, self.connections, self._intake) for message in arrived]
+        # A microsecond apart, since two readings of a sensor at one time would count as one.
+        return [
+            _admit(message, now + index * 1e-6, self.connections, self._intake)
+            for index, message in enumerate(arrived)
+        ]
 
     def acknowledge(self, messages: Iterable[Message]) -> None:
         """Let the broker forget `messages`."""
