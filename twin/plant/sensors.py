@@ -136,6 +136,16 @@ class Sensor(Section):
         """Whether a gas meter reports at 0 °C and 1013.25 hPa by itself."""
         return (self.unit or "").strip().lower().startswith("n")
 
+    def has_unit(self, name: str) -> bool:
+        """Whether `name`, as sent along with a value, is a spelling of this sensor's unit."""
+        dimension = KINDS[self.measures].dimension
+        if not dimension or not self.unit:
+            return name.lower() == self.measures
+        try:
+            return unit_of(dimension, name) == unit_of(dimension, self.unit)
+        except ValueError:
+            return False
+
     @field_validator("topic")
     @classmethod
     def _is_a_topic_filter(cls, topic: str) -> str:
