@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class ServiceError(RuntimeError):
     """Something other than the input stands in the way (exit status 1), such as a busy port."""
+
+
+class NotFoundError(InputError):
+    """The input names a reactor, batch, action or alert that does not exist."""

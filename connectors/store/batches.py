@@ -66,8 +66,8 @@ class Batches:
             self._db.write("UPDATE batches SET end = ? WHERE id = ?", end, batch.id)
             self._mark("id = ?2", end, batch.id)
 
-    def set_phase(self, batch: StoredBatch, phase: Phase) -> None:
-        self._db.write("UPDATE batches SET phase = ? WHERE id = ?", phase, batch.id)
+    def seal(self, batch: StoredBatch) -> None:
+        self._db.write("UPDATE batches SET phase = ? WHERE id = ?", Phase.SEALED, batch.id)
 
     def set_failure(self, batch: StoredBatch, failure: str | None) -> None:
         self._db.write("UPDATE batches SET failure = ? WHERE id = ?", failure, batch.id)
@@ -77,11 +77,30 @@ class Batches:
         where = "reactor = ?2 AND start <= ?3 AND (end IS NULL OR end >= ?1)"
         self._mark(where, since, reactor, until)
 
-    def take_dirty(self, batch: StoredBatch) -> float | None:
-        """Clear the batch's mark and return it. Act on it within the same transaction."""
-        since = self._db.value("SELECT dirty_from FROM batches WHERE id = ?", batch.id)
-        self._db.write("UPDATE batches SET dirty_from = NULL WHERE id = ?", batch.id)
-        return since
+    def restart(self, batch: StoredBatch) -> None:
+        """Note that everything about a batch must be computed again."""
+        self._mark("id = ?2", batch.start, batch.id)
+
+    def take_dirty(self, batch: StoredBatch) -> float:
+        """The earliest time for which input has changed since the last call, or infinity.
+
+        The checkpoints from that time on go with the mark, so a crash cannot forget the change.
+        """
+        query = "SELECT dirty_from FROM batches WHERE id = ?"
+        if self._db.value(query, batch.id) is None:
+            return inf
+        with self._db.transaction():
+            since = self._db.value(query, batch.id)
+            self._db.write("UPDATE batches SET dirty_from = NULL WHERE id = ?", batch.id)
+            self._db.write("DELETE FROM checkpoints WHERE batch = ? AND time >= ?", batch.id, since)
+        return inf if since is None else since
+
+    def close(self, batch: StoredBatch) -> None:
+        """Put an ended batch to rest, unless its end or input has changed meanwhile."""
+        statement = "UPDATE batches SET phase = ? WHERE id = ? AND end = ? AND dirty_from IS NULL"
+        with self._db.transaction():
+            if self._db.write(statement, Phase.CLOSED, batch.id, batch.end).rowcount:
+                self._db.write("DELETE FROM checkpoints WHERE batch = ?", batch.id)
 
     def delete(self, batch: StoredBatch) -> None:
         self._db.write("DELETE FROM batches WHERE id = ?", batch.id)

@@ -1,12 +1,15 @@
 """The append-only record of everything that the twin was told."""
 
 import json
+from bisect import bisect_left
 from collections.abc import Iterable
+from math import inf
 from typing import NamedTuple
 
 from connectors.store.database import Database
 
 MQTT = "mqtt"
+READINGS = "readings"  # entered or imported
 
 
 class Message(NamedTuple):
@@ -30,6 +33,8 @@ class Entry(NamedTuple):
 
 
 _SELECT = "SELECT id, kind, received, topic, payload, retained, packet_id FROM journal"
+_RECEIVED = "SELECT received FROM journal"
+_BULK = f"kind IN ('{MQTT}', '{READINGS}')"
 _INSERT = "INSERT INTO journal (kind, received, topic, payload, retained, packet_id)"
 
 
@@ -58,5 +63,21 @@ class Journal:
     def last_id(self) -> int:
         return self._db.value("SELECT seq FROM sqlite_sequence WHERE name = 'journal'") or 0
 
-    def drop(self, entries: Iterable[int]) -> None:
-        self._db.write_many("DELETE FROM journal WHERE id = ?", ((entry,) for entry in entries))
+    def last_before(self, time: float) -> int:
+        """The id up to which entries were received before `time`, by bisection."""
+
+        def received_from(entry: int) -> float:
+            following = self._db.value(f"{_RECEIVED} WHERE id >= ? ORDER BY id LIMIT 1", entry)
+            return inf if following is None else following
+
+        return bisect_left(range(1, self.last_id() + 1), time, key=received_from)
+
+    def oldest_message(self) -> float | None:
+        """When the first entry that `drop_messages` could drop was received."""
+        return self._db.value(f"{_RECEIVED} WHERE {_BULK} ORDER BY id LIMIT 1")
+
+    def drop_messages(self, before: float, last: int) -> None:
+        """Drop old messages and entered readings. Other events are few, and stay."""
+        self._db.write(
+            f"DELETE FROM journal WHERE id <= ? AND received < ? AND {_BULK}", last, before
+        )

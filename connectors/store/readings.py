@@ -5,6 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from connectors.store.database import Database
+from connectors.store.journal import MQTT
 from connectors.store.outbox import Outbox
 
 _SERIES = "series = (SELECT id FROM series WHERE reactor = ? AND sensor = ?)"
@@ -63,20 +64,18 @@ class Readings:
         """Every reactor and sensor that has had a reading."""
         return self._db.rows("SELECT reactor, sensor FROM series ORDER BY reactor, sensor")
 
-    def remove_after(self, reactor: str, sensor: str, time: float, first_entry: int) -> None:
-        """Take back later readings that can be decoded again, from `first_entry` on."""
-        where = f"WHERE {_SERIES} AND time > ? AND entry >= ?"
-        arguments = (reactor, sensor, time, first_entry)
+    def remove_decoded(self, reactor: str, sensor: str, after: float) -> None:
+        """Take back later readings whose MQTT messages are still there to be decoded again."""
+        where = "time > ? AND (SELECT kind FROM journal WHERE id = entry) = ?"
         with self._db.transaction():
-            [span] = self._db.rows(f"SELECT min(time), max(time) FROM readings {where}", *arguments)
-            if span[0] is not None:
-                self._db.write(f"DELETE FROM readings {where}", *arguments)
-                self._outbox.add("reading", reactor, sensor, span[0], span[1], removed=True)
+            if span := self._delete(where, reactor, sensor, after, MQTT):
+                self._outbox.add("reading", reactor, sensor, *span, removed=True)
 
-    def expire(self, reactor: str, sensor: str, before: float, last_entry: int) -> None:
-        """Drop old readings here, but not from the time-series database."""
-        statement = f"DELETE FROM readings WHERE {_SERIES} AND time < ? AND entry <= ?"
-        self._db.write(statement, reactor, sensor, before, last_entry)
+    def expire(
+        self, reactor: str, sensor: str, before: float, last_entry: int
+    ) -> tuple[float, float] | None:
+        """Drop old readings here, but not from the time-series database. Returns their span."""
+        return self._delete("time < ? AND entry <= ?", reactor, sensor, before, last_entry)
 
     def count_refusals(self, refusals: Sequence[Refused]) -> None:
         self._db.write_many(
@@ -87,6 +86,12 @@ class Readings:
 
     def refusals(self) -> list[Refused]:
         return list(map(Refused._make, self._db.rows("SELECT * FROM refusals")))
+
+    def _delete(self, where: str, *arguments: object) -> tuple[float, float] | None:
+        rows = f"FROM readings WHERE {_SERIES} AND {where}"
+        [(since, until)] = self._db.rows(f"SELECT min(time), max(time) {rows}", *arguments)
+        self._db.write(f"DELETE {rows}", *arguments)
+        return None if since is None else (since, until)
 
     def _series_id(self, reactor: str, sensor: str) -> int:
         query = "SELECT id FROM series WHERE reactor = ? AND sensor = ?"

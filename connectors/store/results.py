@@ -152,6 +152,5 @@ class Checkpoints:
         query = "SELECT time FROM checkpoints WHERE batch = ? ORDER BY time"
         return [time for (time,) in self._db.rows(query, batch.id)]
 
-    def drop(self, batch: StoredBatch, since: float = -inf, until: float = inf) -> None:
-        statement = "DELETE FROM checkpoints WHERE batch = ? AND time BETWEEN ? AND ?"
-        self._db.write(statement, batch.id, since, until)
+    def drop(self, batch: StoredBatch, time: float) -> None:
+        self._db.write("DELETE FROM checkpoints WHERE batch = ? AND time = ?", batch.id, time)

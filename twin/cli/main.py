@@ -1,6 +1,7 @@
 """The `leachtwin` command. Each subcommand is imported only when it is called."""
 
 import importlib
+import os
 import sys
 from typing import Any
 
@@ -74,6 +75,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> int:
     """Run a command and return its exit status: 0 done, 2 bad input, 1 anything else."""
+    # The filter's matrices are small: threads in BLAS would only cost time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(arguments, prog_name="leachtwin")
     except SystemExit as stop:
