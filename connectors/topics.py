@@ -51,7 +51,7 @@ def _overlapping_pairs(filters: Iterable[str]) -> list[tuple[str, str]]:
 
 def _covering(one: str, other: str) -> str:
     """The narrowest filter that matches all that two overlapping ones do."""
-    levels = []
+    levels: list[str] = []
     for ours, theirs in zip_longest(one.split("/"), other.split("/")):
         if "#" in (ours, theirs):
             return "/".join([*levels, "#"])
