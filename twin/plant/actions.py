@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import AwareDatetime, Field, model_validator
 
 from twin.plant.documents import Section
-from twin.plant.units import Concentration, Mass, Volume
+from twin.plant.units import Alkalinity, Concentration, Mass, Volume
 
 
 class ActionKind(StrEnum):
@@ -23,7 +23,7 @@ class Action(Section):
     mass: Mass | None = Field(None, gt=0)  # of sodium bicarbonate, put into the tank
     volume: Volume | None = Field(None, gt=0)
     vfa: Concentration | None = Field(None, ge=0)  # of added liquid; left out, it is water
-    alkalinity: Concentration | None = Field(None, ge=0)
+    alkalinity: Alkalinity | None = Field(None, ge=0)
     note: str = Field("", max_length=1000)
 
     @model_validator(mode="after")

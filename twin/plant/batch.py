@@ -10,7 +10,16 @@ from pydantic import AwareDatetime
 from twin.errors import InputError
 from twin.plant.config import Plant
 from twin.plant.documents import Section, read_toml, validate
-from twin.plant.units import DAY, Concentration, Duration, Fraction, Mass, MethaneYield, Volume
+from twin.plant.units import (
+    DAY,
+    Alkalinity,
+    Concentration,
+    Duration,
+    Fraction,
+    Mass,
+    MethaneYield,
+    Volume,
+)
 
 
 class Solid(Section):
@@ -24,7 +33,7 @@ class Solid(Section):
 class Leachate(Section):
     volume: Volume | None = None
     vfa: Concentration | None = None
-    alkalinity: Concentration | None = None
+    alkalinity: Alkalinity | None = None
     ph: float | None = None
 
 

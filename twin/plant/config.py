@@ -8,8 +8,9 @@ from pydantic import Field
 from twin.plant.connections import InfluxSettings, MqttSettings
 from twin.plant.documents import Section, read_toml, validate
 from twin.plant.limits import Limits
+from twin.plant.notifications import Notifications
 from twin.plant.sensors import Measures, Sensor
-from twin.plant.units import MINUTE, Area, Duration, Flow, Temperature, Volume
+from twin.plant.units import DAY, MINUTE, Area, Duration, Flow, Temperature, Volume
 from twin.plant.web_settings import WebSettings
 
 
@@ -33,10 +34,12 @@ class Plant(Section):
     name: str
     timezone: str = "UTC"
     step: Duration = 15 * MINUTE
+    retention: Duration = 730 * DAY
     reactors: dict[str, Reactor]
     mqtt: MqttSettings | None = None
     influxdb: InfluxSettings | None = None
     web: WebSettings = WebSettings()
+    notifications: Notifications = Notifications()
 
     @property
     def zone(self) -> ZoneInfo:
@@ -47,4 +50,4 @@ class Plant(Section):
 
 
 def load_plant(path: Path) -> Plant:
-    return validate(Plant, read_toml(path), str(path))
+    return validate(Plant, read_toml(path), str(path), path.parent)

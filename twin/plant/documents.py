@@ -3,9 +3,9 @@
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
 
 from twin.errors import InputError
 
@@ -22,6 +22,15 @@ class Section(BaseModel):
 S = TypeVar("S", bound=Section)
 
 
+def _beside_document(path: Path, info: ValidationInfo) -> Path:
+    folder = (info.context or {}).get("folder")
+    return (folder / path.expanduser()).absolute() if folder else path
+
+
+# Relative to the document that names it. The file need not exist.
+FileName = Annotated[Path, AfterValidator(_beside_document)]
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(path.read_text(encoding="utf-8-sig"))
@@ -29,9 +38,11 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {error}") from None
 
 
-def validate(kind: type[S], document: Mapping[str, Any], source: str) -> S:
+def validate(
+    kind: type[S], document: Mapping[str, Any], source: str, folder: Path | None = None
+) -> S:
     """`document` as a `kind`; `source` names its origin in errors."""
     try:
-        return kind.model_validate(document)
+        return kind.model_validate(document, context={"folder": folder})
     except ValidationError as error:
         raise InputError(f"{source}: {error}") from None
