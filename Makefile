@@ -1,0 +1,42 @@
+# Each target sets up what it needs.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet --constraint constraints.txt
+
+.PHONY: demo test lint bench servers
+
+demo: .venv/has-product
+	$(BIN)/leachtwin demo $(ARGS)
+
+test: lint servers
+	$(BIN)/pytest --numprocesses 2 --dist worksteal --quiet $(ARGS)
+
+lint: .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+
+bench: .venv/has-bench servers
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+# Each is a command and the Debian package that brings it.
+servers:
+	@.ci/need mosquitto:mosquitto influxd:influxdb chromium:chromium openssl:openssl \
+		systemd-analyze:systemd git:git
+
+.venv/has-pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "leachtwin needs Python 3.11 or later. Name one: make PYTHON=python3.11" >&2; exit 1; }
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || .ci/need ensurepip:python3-venv
+	$(PYTHON) -m venv .venv
+	@touch $@
+
+.venv/has-product: .venv/has-pip pyproject.toml constraints.txt
+	@echo "Installing leachtwin into .venv, which takes a minute or two."
+	$(PIP) --editable .
+	@touch $@
+
+.venv/has-test .venv/has-bench: .venv/has-%: .venv/has-pip pyproject.toml constraints.txt
+	$(PIP) --editable '.[$*]'
+	@touch $@ .venv/has-product
