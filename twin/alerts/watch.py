@@ -5,8 +5,12 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from twin.alerts.acid import Souring, VfaHigh
+from twin.alerts.drainage import Drainage
 from twin.alerts.lifecycle import QUIET, Alert, Latch, advance
+from twin.alerts.pump import PumpStopped
 from twin.alerts.rule import Evidence, Rule, Situation
+from twin.alerts.sensor import SensorFault
+from twin.alerts.temperature import BedTemperature
 from twin.plant.batch import Batch
 from twin.plant.config import Reactor
 
@@ -25,7 +29,14 @@ class WatchState(NamedTuple):
 
 class Watch:
     def __init__(self, reactor: Reactor, batch: Batch, zone: ZoneInfo) -> None:
-        self._rules: tuple[Rule, ...] = (VfaHigh(reactor), Souring(reactor))
+        self._rules: tuple[Rule, ...] = (
+            SensorFault(reactor, batch, zone),  # first, as it tells the others what to doubt
+            VfaHigh(reactor),
+            Souring(reactor),
+            PumpStopped(reactor, batch, zone),
+            BedTemperature(reactor, batch),
+            Drainage(reactor, batch),
+        )
 
     def start(self) -> WatchState:
         return WatchState(
@@ -35,11 +46,13 @@ class Watch:
 
     def review(self, state: WatchState, evidence: Evidence) -> WatchState:
         memories, latches = {}, {}
+        doubted: frozenset[str] = frozenset()
         for rule in self._rules:
             latch = state.latches[rule.name]
-            situation = Situation(latch.alert is not None, frozenset())
-            memories[rule.name], verdict = rule.check(
-                state.memories[rule.name], evidence, situation
-            )
+            situation = Situation(latch.alert is not None, doubted)
+            memory, verdict = rule.check(state.memories[rule.name], evidence, situation)
+            memories[rule.name] = memory
             latches[rule.name] = advance(latch, rule, verdict, evidence.interval)
+            if isinstance(rule, SensorFault):
+                doubted = memory.doubted
         return WatchState(memories, latches)

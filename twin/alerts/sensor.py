@@ -1,0 +1,157 @@
+"""`sensor`: a sensor is silent, sends only invalid values, is stuck, or contradicts the others."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from twin.alerts.rhythm import Rhythm
+from twin.alerts.rule import Evidence, Finding, Situation, Verdict
+from twin.alerts.tracks import ASSUMED_GAP, SCALES, Examiner, Fault, Track, silence
+from twin.alerts.wording import moment, span
+from twin.plant.batch import Batch
+from twin.plant.config import Reactor
+from twin.plant.observations import Reading
+from twin.plant.sensors import GAS_METERS, Measures
+from twin.plant.units import HOUR
+
+RECOVERY = 6 * HOUR  # the estimate needs this long to get over a sensor that was stuck
+_LAB = (Measures.VFA, Measures.ALKALINITY)  # rare by nature, so they keep no rhythm
+_ALL = "all sensors"  # the cause when nothing arrives
+
+
+class Sensing(NamedTuple):
+    tracks: Mapping[str, Track]
+    anything: Rhythm  # of the readings of all sensors together
+    last_outage: float  # when nothing at all was last arriving
+    in_outage: bool
+    faults: Mapping[str, Fault]
+    recovering: Mapping[str, float]  # until when
+
+    @property
+    def doubted(self) -> frozenset[str]:
+        """The sensors that other rules must not rely on."""
+        return frozenset(self.tracks if self.in_outage else (*self.faults, *self.recovering))
+
+    @property
+    def failed(self) -> tuple[str, ...]:
+        return tuple(name for name, fault in self.faults.items() if fault.certain)
+
+
+class SensorFault:
+    name = "sensor"
+    on_delay = 0.0  # each kind of fault has its own patience
+    off_delay = 2 * HOUR
+
+    def __init__(self, reactor: Reactor, batch: Batch, zone: ZoneInfo) -> None:
+        self._sensors, self._zone = reactor.sensors, zone
+        self._loaded = batch.start.timestamp()
+        self._least_silence = reactor.limits.sensor_silence
+        self._examiners = {
+            name: Examiner(sensor, self._loaded, self._least_silence)
+            for name, sensor in reactor.sensors.items()
+            if sensor.measures not in _LAB
+        }
+
+    def start(self) -> Sensing:
+        return Sensing(
+            dict.fromkeys(self._examiners, Track()), Rhythm(), self._loaded, False, {}, {}
+        )
+
+    def check(
+        self, memory: Sensing, evidence: Evidence, situation: Situation
+    ) -> tuple[Sensing, Finding | Verdict]:
+        now = evidence.interval.end
+        tracks, anything = self._take_in(memory, evidence)
+        if outage := self._outage(anything, now):
+            # One alert covers them all, and no single sensor is blamed for this time.
+            memory = Sensing(tracks, anything, now, True, memory.faults, memory.recovering)
+            if not outage.certain:
+                return memory, Verdict.UNKNOWN
+            causes = (_ALL, *memory.failed)
+            return memory, Finding("warning", lambda: self._no_data(outage, now), causes)
+
+        faults = self._faults(memory, tracks, evidence)
+        recovering = {name: until for name, until in memory.recovering.items() if until > now}
+        for name, fault in faults.items():
+            if fault.kind == "stuck" and fault.certain:
+                recovering[name] = now + RECOVERY
+        memory = Sensing(tracks, anything, memory.last_outage, False, faults, recovering)
+        if faults and memory.failed:
+            return memory, Finding("warning", lambda: self._explain(memory), memory.failed)
+        return memory, Verdict.NORMAL
+
+    def _take_in(self, memory: Sensing, evidence: Evidence) -> tuple[dict[str, Track], Rhythm]:
+        sent: dict[str, list[Reading]] = {}
+        times = []
+        for reading in evidence.readings:
+            if reading.sensor in self._examiners:
+                sent.setdefault(reading.sensor, []).append(reading)
+                times.append(reading.time)
+        tracks = dict(memory.tracks)
+        for name, readings in sent.items():
+            tracks[name] = self._examiners[name].follow(tracks[name], readings)
+        return tracks, memory.anything.through(times)
+
+    def _outage(self, anything: Rhythm, now: float) -> Fault | None:
+        if len(self._examiners) < 2:
+            return None
+        last = self._loaded if anything.last is None else anything.last
+        return silence(last, now - last, anything.usual or ASSUMED_GAP, self._least_silence)
+
+    def _faults(
+        self, memory: Sensing, tracks: Mapping[str, Track], evidence: Evidence
+    ) -> dict[str, Fault]:
+        now, faults = evidence.interval.end, {}
+        for name, check in evidence.assessment.sensors.items():
+            if check.at_odds:
+                faults[name] = Fault("at odds", now, certain=True)
+        for name, track in tracks.items():
+            had_failed = name in memory.faults and memory.faults[name].certain
+            excused_until = self._loaded if had_failed else memory.last_outage
+            fault = self._examiners[name].fault(track, now, excused_until)
+            if fault and (fault.certain or name not in faults):
+                faults[name] = fault
+        return faults
+
+    def _no_data(self, outage: Fault, now: float) -> str:
+        return (
+            f"No sensor has reported since {moment(outage.since, self._zone)}, for "
+            f"{span(now - outage.since)}. The twin is estimating blind and cannot warn you. "
+            "Check the logger or gateway, its power and the network."
+        )
+
+    def _explain(self, memory: Sensing) -> str:
+        return " ".join(f'Sensor "{name}" {self._symptom(name, memory)}' for name in memory.failed)
+
+    def _symptom(self, name: str, memory: Sensing) -> str:
+        kind, since, _ = memory.faults[name]
+        if kind == "at odds":
+            return (
+                "contradicts the other sensors, so the twin does not believe it. Check its "
+                "calibration, and its unit in the plant file."
+            )
+        track, when = memory.tracks[name], moment(since, self._zone)
+        if track.value is None:
+            return "has sent nothing in this batch. Check its power, its cable and its topic."
+        if kind == "silent":
+            usual = track.heard.usual
+            usually = f", though it usually reports every {span(usual)}" if usual else ""
+            return f"has sent nothing since {when}{usually}. Check its power and its cable."
+        sensor = self._sensors[name]
+        if kind == "invalid":
+            return (
+                f"has sent only invalid values since {when}, most recently {track.value:.10g}. "
+                "Check its plug and cable, and its unit in the plant file."
+            )
+        return f"has been stuck at {track.value:.10g} since {when}. {_unstick(sensor.measures)}"
+
+
+def _unstick(measures: Measures) -> str:
+    if measures in GAS_METERS:
+        return (
+            "Check the meter, and the gas line for condensate, a closed valve or a leak. If "
+            "all is sound, the bed has stopped making gas: have the leachate tested today."
+        )
+    if measures in SCALES:
+        return "Check that nothing is jammed against it, and that the pump moves leachate."
+    return "Compare it with a hand-held instrument, and restart its transmitter."
