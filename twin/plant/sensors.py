@@ -4,12 +4,19 @@ from collections.abc import Callable, Mapping
 from enum import StrEnum
 from functools import partial
 from typing import Annotated, Any, Literal, NamedTuple, Self
-from zoneinfo import ZoneInfo
 
-from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    field_validator,
+    model_validator,
+)
 
 from twin.plant.documents import Section
-from twin.plant.units import Unit, parse_quantity, unit_of
+from twin.plant.times import zone_named
+from twin.plant.units import Unit, find_unit, is_normal, parse_quantity, unit_of
 
 
 class Measures(StrEnum):
@@ -57,7 +64,7 @@ KINDS = {
     Measures.BED_MASS: Kind("mass", "kg", -1e7, 1e7),
     Measures.PH: Kind(None, None, 1.0, 13.0),
     Measures.VFA: Kind("concentration", "mg/L", 0.0, 150.0),
-    Measures.ALKALINITY: Kind("concentration", "mg/L", 0.0, 150.0),
+    Measures.ALKALINITY: Kind("alkalinity", "mg/L", 0.0, 150.0),
     Measures.GAS_TEMPERATURE: Kind("temperature", "degC", -30.0, 80.0),
     Measures.GAS_PRESSURE: Kind("pressure", "hPa", 500.0, 5000.0),
 }
@@ -86,6 +93,20 @@ def _as_list(given: Any) -> Any:
     return given if isinstance(given, list | tuple) else [given]
 
 
+def check_topic(topic: str) -> str:
+    """Raises ValueError unless `topic` is an MQTT topic filter that brings every message."""
+    named = [level for level in topic.removesuffix("/#").split("/") if level != "+"]
+    is_misspelt = topic != "#" and any(sign in level for level in named for sign in "+#")
+    if is_misspelt or not topic.isprintable() or not 0 < len(topic) <= 1000:
+        raise ValueError(
+            'write a topic such as "tele/box1/SENSOR". A + stands for one whole level,'
+            " and a # for all that follow"
+        )
+    if topic.startswith(("$share/", "$queue/")):
+        raise ValueError("a shared subscription would split the readings: give the plain topic")
+    return topic
+
+
 MeterTemperature = Annotated[
     float | str,
     BeforeValidator(partial(_quantity_or_sensor, Measures.GAS_TEMPERATURE, "degC")),
@@ -110,7 +131,7 @@ class Sensor(Section):
     off: Codes = ()
 
     column: str | None = None
-    topic: str | None = None
+    topic: Annotated[str, AfterValidator(check_topic)] | None = None
     path: str | None = None  # to the value in a structured payload
     time_path: str | None = None
     time_format: str | None = None  # as for strptime, where times are neither ISO nor epoch
@@ -134,40 +155,19 @@ class Sensor(Section):
     @property
     def is_normalised(self) -> bool:
         """Whether a gas meter reports at 0 °C and 1013.25 hPa by itself."""
-        return (self.unit or "").strip().lower().startswith("n")
+        return is_normal(self.unit or "")
 
     def has_unit(self, name: str) -> bool:
         """Whether `name`, as sent along with a value, is a spelling of this sensor's unit."""
         dimension = KINDS[self.measures].dimension
         if not dimension or not self.unit:
             return name.lower() == self.measures
-        try:
-            return unit_of(dimension, name) == unit_of(dimension, self.unit)
-        except ValueError:
-            return False
-
-    @field_validator("topic")
-    @classmethod
-    def _is_a_topic_filter(cls, topic: str) -> str:
-        *levels, last = topic.split("/")
-        named = [level for level in levels if level != "+"] + ([] if last in "+#" else [last])
-        if not topic or last == "+#" or any(sign in "".join(named) for sign in "+#\0"):
-            raise ValueError(
-                'write a topic such as "tele/box1/SENSOR". A + stands for one whole level,'
-                " and a # for all that follow"
-            )
-        if topic.startswith("$share/"):
-            raise ValueError("a shared subscription would split the readings: give the plain topic")
-        return topic
+        return find_unit(dimension, name) == find_unit(dimension, self.unit)
 
     @field_validator("timezone")
     @classmethod
     def _is_a_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError('write a time zone such as "Europe/Berlin" or "UTC"') from None
-        return name
+        return zone_named(name).key
 
     @model_validator(mode="after")
     def _has_a_fitting_unit(self) -> Self:
