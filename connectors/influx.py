@@ -119,7 +119,9 @@ class Influx:
             return
         server = f"InfluxDB at {self._api.url}"
         if answer.status == NO_ANSWER:
-            check = "ca_file and url" if "CERTIFICATE" in answer.text else "that it runs, and url"
+            check = "that it runs, and url with its http:// or https://"
+            if "CERTIFICATE" in answer.text:
+                check = "ca_file and url"
             raise InfluxError(f"{server} cannot be reached ({answer.text:.200}): check {check}.")
         remedy = _REMEDIES.get(answer.status, "check url, and see the server's own log")
         sentence = f"{server} answers {answer.status} ({answer.text:.200}): {remedy}."

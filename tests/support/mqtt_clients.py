@@ -14,6 +14,7 @@ class _Connected:
         self._port = port
         self._client = Client(CallbackAPIVersion.VERSION2)
         self._client.reconnect_delay_set(0.05, 0.5)
+        self._client.max_inflight_messages_set(0)
         self._client.on_connect = self._on_connect
         if login:
             self._client.username_pw_set(*login)

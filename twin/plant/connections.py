@@ -2,12 +2,12 @@
 
 import re
 import zlib
-from pathlib import Path as FileName
 from typing import Self
 from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
+from twin.plant.documents import FileName
 from twin.plant.secrets import SectionWithSecrets
 
 

@@ -5,7 +5,6 @@ import sqlite3
 import time
 from collections.abc import Callable
 from contextlib import closing
-from typing import NamedTuple
 
 from connectors.influx import Influx, InfluxError, MissingDatabaseError, Point
 from connectors.influx_api import Version1, Version2
@@ -15,7 +14,8 @@ from connectors.tls import client_context
 from twin.errors import InputError, ServiceError
 from twin.plant.config import Plant
 from twin.plant.connections import InfluxSettings
-from twin.service.influx_points import PAGE, everything, page_of, tags_of
+from twin.service.health import Health
+from twin.service.influx_points import PAGE, everything, health_point, page_of, tags_of
 
 log = logging.getLogger(__name__)
 
@@ -23,19 +23,6 @@ SPANS_AT_A_TIME = 500
 TURN = 2.0  # seconds after which `run_once` starts nothing new
 HEALTH_PERIOD = 30.0  # seconds
 FIRST_RETRY, LAST_RETRY = 0.5, 30.0  # seconds
-
-
-class Health(NamedTuple):
-    """Fields of the measurement `health`, beside influx_backlog and influx_set_aside."""
-
-    healthy: bool
-    mqtt_connected: bool
-    uptime: float  # seconds
-    messages: int  # since the start, as is `refused`
-    refused: int
-    message_age: float  # seconds since the last message
-    tick_lag: float  # seconds
-    store_size: int  # bytes
 
 
 class InfluxFeed:
@@ -92,12 +79,8 @@ class InfluxFeed:
     def _send(self) -> None:
         started = time.monotonic()
         if self.problem or started >= self._health_due:
-            own = {
-                "influx_backlog": self._store.outbox.waiting(),
-                "influx_set_aside": self.set_aside,
-            }
-            fields = self._health()._asdict() | own
-            self._influx.write([Point("health", {"plant": self._plant}, self._clock(), fields)])
+            health = health_point(self._health(), self.set_aside, self._plant, self._clock())
+            self._influx.write([health])
             self._health_due = started + HEALTH_PERIOD
         while spans := self._store.outbox.claim(SPANS_AT_A_TIME):
             self._copy_some(spans, deadline=started + TURN)

@@ -1,4 +1,4 @@
-"""What the store holds, as points of the measurements reading, estimate, forecast and alert."""
+"""What the store holds, as points of the measurements in docs/mqtt-and-influxdb.md."""
 
 from collections.abc import Iterator
 from math import inf
@@ -7,6 +7,7 @@ from connectors.influx import Point
 from connectors.store import Store
 from connectors.store.batches import StoredBatch
 from connectors.store.outbox import Span
+from twin.service.health import Health
 
 PAGE = 2000  # readings or estimates that are read at a time
 LEVELS = {"warning": 1.0, "critical": 2.0}  # of a raised alert; 0 once it has cleared
@@ -45,6 +46,23 @@ def page_of(store: Store, span: Span, plant: str) -> tuple[list[Point], float | 
         return _forecast(store, batch, tags), None
     estimates = store.results.estimates(batch, span.since, span.until, PAGE + 1)
     return _paged([Point("estimate", tags, time, values) for time, values in estimates])
+
+
+def health_point(health: Health, set_aside: int, plant: str, time: float) -> Point:
+    fields = {
+        "healthy": health.is_good,
+        "mqtt_connected": health.mqtt_connected,
+        "uptime": health.uptime,
+        "messages": health.messages,
+        "refused": health.refused,
+        "message_age": health.message_age,
+        "undecoded": health.undecoded,
+        "tick_lag": health.tick_seconds,
+        "store_size": health.store_size,
+        "influx_backlog": health.influx_backlog,
+        "influx_set_aside": set_aside,
+    }
+    return Point("health", {"plant": plant}, time, fields)
 
 
 def _paged(points: list[Point]) -> tuple[list[Point], float | None]:

@@ -31,10 +31,7 @@ _LIMITS = {
 
 
 class Ingest:
-    """Runs inside a `with` block. Without [mqtt] it also runs a broker, on `embedded_port`.
-
-    `on_stored` is called from its thread after each group of messages, and must return at once.
-    """
+    """Runs inside a `with` block. Without [mqtt] it also runs a broker, on `embedded_port`."""
 
     def __init__(
         self,
@@ -42,13 +39,12 @@ class Ingest:
         store: Store,
         subscriptions: Sequence[str],
         clock: Callable[[], float],
-        on_stored: Callable[[], None],
         embedded_port: int = MQTT_PORT,
     ) -> None:
         self.stored = self.refused = self.redelivered = 0  # messages since the start
         self.last_received: float | None = None
         self._plant, self._store, self._subscriptions = plant, store, subscriptions
-        self._clock, self._on_stored, self._embedded_port = clock, on_stored, embedded_port
+        self._clock, self._embedded_port = clock, embedded_port
         self._failure: str | None = None
         self._warn_after = dict.fromkeys(Refused, 0.0)
         self._stopping = threading.Event()
@@ -132,7 +128,6 @@ class Ingest:
         self._warn_of(refused)
         if fresh:
             self.last_received = fresh[-1].received
-            self._on_stored()
 
     def _commit_patiently(
         self, fresh: list[Message], refused: Counter[tuple[str, Refused]]
