@@ -17,7 +17,7 @@ lint: .venv/has-test
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
-bench: .venv/has-bench servers
+bench: .venv/has-test servers
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 # Each is a command and the Debian package that brings it.
@@ -37,6 +37,6 @@ servers:
 	$(PIP) --editable .
 	@touch $@
 
-.venv/has-test .venv/has-bench: .venv/has-%: .venv/has-pip pyproject.toml constraints.txt
-	$(PIP) --editable '.[$*]'
+.venv/has-test: .venv/has-pip pyproject.toml constraints.txt
+	$(PIP) --editable '.[test]'
 	@touch $@ .venv/has-product

@@ -31,12 +31,14 @@ def run(
     start_logging()
 
     from twin.service.runtime import open_engine, serve
+    from twin.web.server import serve_page
 
     with open_engine(plant, data) as engine:
         compile_model()
         for batch in sorted(batches, key=lambda batch: batch.start):
             engine.desk.start_batch(batch, end_previous=True)
-        with stop_signal() as stop, serve(engine):
+        with stop_signal() as stop, serve(engine) as service, serve_page(service) as url:
             log.info("%s: %d reactors, data in %s", plant.name, len(plant.reactors), data.resolve())
+            log.info("The operator page is at %s", url)
             stop.wait()
             log.info("Stopping")

@@ -15,7 +15,9 @@ THINNED_TO = DAY
 def expire(store: Store, plant: Plant, now: float) -> None:
     """Old messages and readings go. An old batch keeps its alerts and one estimate a day."""
     if plant.influxdb is None:
-        store.outbox.clear()
+        with store.transaction():
+            store.outbox.clear()
+            store.put_note("influxdb", None)  # a database that is named later gets everything
     oldest = store.journal.oldest_message()
     if oldest is None:
         return

@@ -10,7 +10,7 @@ from pathlib import Path
 from connectors.store import Store
 from twin.plant.config import Plant
 from twin.plant.units import MINUTE
-from twin.service import influx_feed, retention
+from twin.service import retention
 from twin.service.backlog import SETTLE
 from twin.service.connecting import MQTT_PORT
 from twin.service.engine import Engine
@@ -44,8 +44,7 @@ def serve(engine: Engine, embedded_port: int = MQTT_PORT) -> Iterator["Service"]
         subscriptions = engine.reader.subscriptions
         ingest = Ingest(engine.plant, engine.store, subscriptions, engine.clock, embedded_port)
         service = Service(engine, ingest)
-        if service.influx:
-            stack.callback(service.influx.close)
+        stack.callback(service.close)
         stack.enter_context(ingest)
         stack.enter_context(service.jobs)
         stack.callback(engine.twins.stopping.set)
@@ -63,7 +62,9 @@ class Service:
         self._heartbeat = Heartbeat(plant)
         self.influx = None
         if plant.influxdb:
-            self.influx = influx_feed.InfluxFeed(plant, store, clock, self.health)
+            from twin.service.influx_feed import InfluxFeed  # half a second and 30 MB
+
+            self.influx = InfluxFeed(plant, store, clock, self.health)
 
         self.jobs = Jobs()
         self.jobs.add(DECODING, 0.2, engine.decode)
@@ -94,6 +95,11 @@ class Service:
             influx_backlog=engine.store.outbox.waiting() if self.influx else 0,
             store_size=engine.store.size(),
         )
+
+    def close(self) -> None:
+        self._notifier.finish()
+        if self.influx:
+            self.influx.close()
 
     def _tick(self) -> None:
         connections = self.ingest.connections

@@ -72,8 +72,7 @@ class Twins:
     def _guarded_turn(self, batch: StoredBatch) -> bool:
         if self._backlog.holds_estimates(batch.reactor):
             return False
-        was_corrected = batch.dirty_from is not None and batch.dirty_from <= batch.start
-        if time.monotonic() < self._retry_at.get(batch.id, 0.0) and not was_corrected:
+        if time.monotonic() < self._retry_at.get(batch.id, 0.0) and not self._is_mended(batch):
             return False
         try:
             return self._turn(batch)
@@ -85,6 +84,12 @@ class Twins:
         except Exception as error:
             self._fail(batch, error)
             return False
+
+    def _is_mended(self, batch: StoredBatch) -> bool:
+        """Whether input has changed up to the step at which a batch failed."""
+        live = self._live.get(batch.id)
+        failed_at = live.time + live.timeline.step if live else batch.start
+        return batch.dirty_from is not None and batch.dirty_from <= failed_at
 
     def _turn(self, batch: StoredBatch) -> bool:
         now = self._clock()
