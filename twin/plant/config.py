@@ -5,11 +5,14 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field
 
+from twin.errors import NotFoundError
 from twin.plant.connections import InfluxSettings, MqttSettings
 from twin.plant.documents import Section, read_toml, validate
 from twin.plant.limits import Limits
+from twin.plant.log_settings import LogSettings
 from twin.plant.notifications import Notifications
 from twin.plant.sensors import Measures, Sensor
+from twin.plant.spelling import suggest
 from twin.plant.units import DAY, MINUTE, Area, Duration, Flow, Temperature, Volume
 from twin.plant.web_settings import WebSettings
 
@@ -39,11 +42,19 @@ class Plant(Section):
     mqtt: MqttSettings | None = None
     influxdb: InfluxSettings | None = None
     web: WebSettings = WebSettings()
+    logs: LogSettings = LogSettings()
     notifications: Notifications = Notifications()
 
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
+
+    def reactor_named(self, name: str) -> Reactor:
+        if name not in self.reactors:
+            raise NotFoundError(
+                f"the plant has no reactor {name!r}. {suggest(name, self.reactors)}"
+            )
+        return self.reactors[name]
 
     def topic_of(self, reactor: str, sensor: str) -> str:
         return self.reactors[reactor].sensors[sensor].topic or f"leachtwin/{reactor}/{sensor}"
