@@ -62,6 +62,7 @@ class Session:
                     " readings. Write the plain topic"
                 )
         self.connections = 0
+        self.new_sessions = 0  # connections to a broker that knew nothing of us
         self._broker, self._topics, self._identity = broker, topics, identity
         self._clock, self._intake = clock, intake
         self._link: Link | None = None
@@ -134,6 +135,7 @@ class Session:
 
     def _announce(self, link: Link) -> None:
         log.info("Subscribed at the MQTT broker %s", self._broker.address)
+        self.new_sessions += not link.session_present
         if self._was_online and not link.session_present:
             log.warning(
                 "The MQTT broker has lost our session, and with it what was sent while we were"

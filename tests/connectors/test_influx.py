@@ -109,10 +109,9 @@ def test_awkward_tags_can_be_written_and_deleted(server, name, values, tag, stor
     assert values() == []
 
 
-def test_delete_takes_one_series_with_both_ends(server, name, values):
-    with version1(server.url, name) as influx:
-        influx.write(readings(0.0, 1.0, 2.0, 3.0) + readings(10.0, 11.0, sensor="pump"))
-        influx.delete("reading", {"sensor": "gas"}, START + 1, START + 2)
+def test_delete_takes_one_series_with_both_ends(influx, values):
+    influx.write(readings(0.0, 1.0, 2.0, 3.0) + readings(10.0, 11.0, sensor="pump"))
+    influx.delete("reading", {"sensor": "gas"}, START + 1, START + 2)
     assert sorted(values()) == [0, 3, 10, 11]
 
 
@@ -135,6 +134,7 @@ def test_version_2_requests_follow_its_api(front, name):
 
 
 def test_a_server_that_cannot_delete_is_told_of_once(front, name, caplog):
+    front.fault = lambda request: Reply(404) if "delete" in request.path else None
     with version2(front.url, name) as influx:
         for _ in range(3):
             influx.delete("reading", {}, START, START)

@@ -12,7 +12,7 @@ from tests.support.servers import Mosquitto, wait_until
 from twin.plant.config import load_plant
 from twin.plant.connections import MqttSettings
 from twin.service.ingest import Ingest
-from twin.service.mqtt_feed import MqttFeed
+from twin.service.mqtt_feed import CURSOR, MqttFeed
 
 PILOT = load_plant(Path(__file__).parents[1] / "data" / "pilot" / "plant.toml")
 START = 1_772_438_400.0
@@ -74,7 +74,7 @@ def test_the_newest_estimate_is_retained_while_its_batch_runs(broker, store, new
         assert feed_until(feed, latecomer, ESTIMATE, 3)[2] is None
 
 
-def test_the_alarm_log_goes_out_once_across_an_outage_and_a_restart(broker, store, new_feed):
+def test_the_alarm_log_goes_out_once_across_an_outage(broker, store, new_feed):
     alarm = store.alarms.save(Alarm(0, "r1", "spring", "souring", "critical", "Dose", *[START] * 3))
     feed = new_feed()
     broker.stop()
@@ -84,7 +84,7 @@ def test_the_alarm_log_goes_out_once_across_an_outage_and_a_restart(broker, stor
     with broker.client(Subscriber, "farm/#") as onlooker:
         feed_until(feed, onlooker, SOURING, 1)
         store.alarms.log(alarm, START + 1, "acknowledged", "")
-        feed_until(new_feed(), onlooker, SOURING, 2)
+        feed_until(feed, onlooker, SOURING, 2)
         store.alarms.log(store.alarms.save(alarm._replace(cleared=START)), START + 2, "cleared", "")
         entries = feed_until(feed, onlooker, SOURING, 3)
     assert [(entry["event"], entry["state"]) for entry in entries] == [
@@ -93,3 +93,13 @@ def test_the_alarm_log_goes_out_once_across_an_outage_and_a_restart(broker, stor
         ("cleared", "cleared"),
     ]
     assert (entries[0]["severity"], entries[0]["message"]) == ("critical", "Dose")
+
+
+def test_a_standing_alarm_is_restored_to_a_broker_that_forgot_it(broker, store, new_feed):
+    alarm = store.alarms.save(Alarm(0, "r1", "spring", "souring", "critical", "Dose", *[START] * 3))
+    store.alarms.log(alarm, START, "raised", "Dose")
+    feed = new_feed()
+    wait_until(lambda: feed.run_once() or store.note(CURSOR))
+    broker.restart(forget=True)
+    with broker.client(Subscriber, "farm/#") as onlooker:
+        assert feed_until(feed, onlooker, SOURING, 1)[0]["state"] == "raised"

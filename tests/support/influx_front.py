@@ -1,5 +1,6 @@
 """A stand-in in front of InfluxDB, for answers and API versions that the real one cannot give."""
 
+import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
@@ -22,7 +23,7 @@ class Reply(NamedTuple):
 
 
 class InfluxFront:
-    """Passes requests on to the real `database`, 2.x writes as 1.x writes, and records them.
+    """Passes requests on to the real `database`, those of 2.x translated, and records them.
 
     While `fault` is set, it is asked first: it returns a Reply, or None to let a request pass.
     """
@@ -50,6 +51,8 @@ class InfluxFront:
         if (fault := self.fault) and (reply := fault(request)):
             return reply
         path, parameters = request.path, request.parameters
+        if path == "/api/v2/delete":
+            return self._delete(parameters["bucket"], **json.loads(request.body))
         if path == "/api/v2/write":
             path = "/write"
             parameters = {"db": parameters["bucket"], "precision": parameters["precision"]}
@@ -57,13 +60,23 @@ class InfluxFront:
         real = self._behind.post(path, params=parameters, content=request.body, headers=headers)
         return Reply(real.status_code, real.text)
 
+    def _delete(self, bucket, start, stop, predicate):
+        measurement, *tags = predicate.removeprefix("_measurement=").split(" AND ")
+        where = " AND ".join([*tags, f'time >= "{start}"', f'time <= "{stop}"']).replace('"', "'")
+        statement = f"DELETE FROM {measurement} WHERE {where}"
+        real = self._behind.post("/query", data={"db": bucket, "q": statement})
+        return Reply(500, real.text) if "error" in real.text else Reply(204)
+
 
 class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         url = urlsplit(self.path)
         body = self.rfile.read(int(self.headers["Content-Length"])).decode()
         request = Request(url.path, dict(parse_qsl(url.query)), dict(self.headers), body)
-        reply = self.server.answer(request)
+        try:
+            reply = self.server.answer(request)
+        except httpx.TransportError:
+            return  # the database is down: hang up
         self.send_response(reply.status)
         for header in reply.headers:
             self.send_header(*header)

@@ -68,5 +68,9 @@ class Subscriber(_Connected):
     def payloads(self, topic):
         return [message.payload for message in list(self.messages) if message.topic == topic]
 
+    def synchronise(self):
+        """Wait for what the broker has sent so far, such as retained messages."""
+        self._client.publish("test/synchronise", qos=1).wait_for_publish(TIMEOUT)
+
     def _on_connect(self, client, *_):
         client.subscribe(self._topic, qos=1)

@@ -20,15 +20,14 @@ from twin.resources import shipped
 HOST = "127.0.0.1"
 
 
-def wait_until(condition, what="the condition", timeout=90.0):
+def wait_until(condition, what="the condition", timeout=90.0, pause=0.005):
     """The first true value of `condition()`."""
     deadline = time.monotonic() + timeout
-    pause = 0.005
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise AssertionError(f"waited {timeout:g} s in vain for {what}")
         time.sleep(pause)
-        pause = min(pause * 1.5, 0.2)
+        pause = max(pause, min(pause * 1.5, 0.2))
     return value
 
 

@@ -41,7 +41,7 @@ class Ingest:
         clock: Callable[[], float],
         embedded_port: int = MQTT_PORT,
     ) -> None:
-        self.stored = self.refused = self.redelivered = 0  # messages since the start
+        self.stored = 0  # messages since the start
         self.last_received: float | None = None
         self._plant, self._store, self._subscriptions = plant, store, subscriptions
         self._clock, self._embedded_port = clock, embedded_port
@@ -75,6 +75,10 @@ class Ingest:
     @property
     def connections(self) -> int:
         return self._session.connections
+
+    @property
+    def new_sessions(self) -> int:
+        return self._session.new_sessions
 
     @property
     def problem(self) -> str | None:
@@ -122,8 +126,8 @@ class Ingest:
             return
         self._redeliveries.remember(fresh)
         self._session.acknowledge(group)
-        self.redelivered += len(admitted) - len(fresh)
-        self.refused += refused.total()
+        if repeats := len(admitted) - len(fresh):
+            log.info("The broker sent %d messages again that were stored already", repeats)
         self.stored += len(fresh)
         self._warn_of(refused)
         if fresh:

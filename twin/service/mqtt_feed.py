@@ -26,12 +26,23 @@ class MqttFeed:
         self._plant, self._store, self._ingest = plant, store, ingest
         self._prefix = (plant.mqtt or MqttSettings()).prefix
         self._published: dict[str, Newest] = {}
-        self._connection = 0
+        self._connection = self._session = 0
 
     def run_once(self) -> None:
         if self._ingest.subscribed:
+            self._restore_standing_alarms()
             self._publish_alarm_log()
             self._publish_estimates()
+
+    def _restore_standing_alarms(self) -> None:
+        """A broker that has forgotten our session has forgotten what it retained, too."""
+        session = self._ingest.new_sessions
+        if session == self._session:
+            return
+        alarms, cursor = self._store.alarms, self._store.note(CURSOR, 0)
+        newest = [entry for alarm in alarms.standing() for entry in alarms.log_of(alarm)[-1:]]
+        if self._deliver([self._alarm_message(entry) for entry in newest if entry.id <= cursor]):
+            self._session = session
 
     def _publish_alarm_log(self) -> None:
         entries = self._store.alarms.log_after(self._store.note(CURSOR, 0), ENTRIES_AT_A_TIME)
