@@ -38,6 +38,7 @@ class Identity(NamedTuple):
 
     client_id: str
     status_topic: str  # holds "online" or "offline", retained
+    former_topics: Sequence[str] = ()  # that the session may still be subscribed to
 
 
 class BrokerError(ConnectionError):
@@ -133,6 +134,8 @@ class Link:
             client.subscribe([(topic, 1) for topic in self._topics])
         else:
             self._go_online()
+        if self._identity and self._identity.former_topics:
+            client.unsubscribe(list(self._identity.former_topics))
 
     def _on_subscribe(self, _: Any, __: Any, ___: int, grants: list[ReasonCode], ____: Any) -> None:
         answers = zip(self._topics, grants, strict=False)

@@ -33,9 +33,9 @@ def store(tmp_path):
         yield store
 
 
-def ingest_from(broker, store):
+def ingest_from(broker, store, topic=GAS):
     plant = PILOT.model_copy(update={"mqtt": MqttSettings(port=broker.port)})
-    return Ingest(plant, store, ["leachtwin/#"], time.time)
+    return Ingest(plant, store, [topic], time.time)
 
 
 def payloads(store):
@@ -116,10 +116,12 @@ def test_rubbish_is_journaled_and_an_oversized_payload_is_counted(broker, store,
     assert caplog.text.count("larger than 1024 KiB") == 1
 
 
-def test_what_the_twin_publishes_is_not_journaled(broker, store):
-    with ingest_from(broker, store) as ingest:
+def test_a_topic_that_left_the_plant_file_stops_coming(broker, store):
+    with ingest_from(broker, store, "noisy/#") as ingest:
         wait_until(lambda: ingest.subscribed)
-        assert ingest.publish("leachtwin/r1/estimate", "{}", retain=True).wait(90)
+    with ingest_from(broker, store) as ingest:
+        wait_until(lambda: ingest.publish("test/synchronise", "", retain=False).wait(90))
+        broker.publish("noisy/camera", "0")
         broker.publish(GAS, "1")
         wait_until(lambda: ingest.stored)
     assert payloads(store) == [b"1"]

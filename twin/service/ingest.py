@@ -51,8 +51,8 @@ class Ingest:
 
     def __enter__(self) -> Self:
         settings = self._plant.mqtt or MqttSettings()
-        identity = Identity(settings.client_id_for(self._plant.name), f"{settings.prefix}/status")
-        self._own_topics = {identity.status_topic}
+        client_id = settings.client_id_for(self._plant.name)
+        identity = Identity(client_id, f"{settings.prefix}/status", self._former_topics())
         self._redeliveries = Redeliveries(reversed(self._store.journal.newest(REMEMBERED)))
         with ExitStack() as stack:
             broker = broker_of(settings) if self._plant.mqtt else self._embed_broker(stack)
@@ -86,8 +86,14 @@ class Ingest:
         return self._failure or self._session.problem
 
     def publish(self, topic: str, payload: bytes | str, retain: bool) -> Receipt:
-        self._own_topics.add(topic)  # a wildcard subscription would bring it back to us
         return self._session.publish(topic, payload, retain)
+
+    def _former_topics(self) -> list[str]:
+        """Those of earlier plant files. The broker would go on sending them for ever."""
+        known, current = set(self._store.note("topics", ())), set(self._subscriptions)
+        if not current <= known:
+            self._store.put_note("topics", sorted(known | current))
+        return sorted(known - current)
 
     def _embed_broker(self, stack: ExitStack) -> Broker:
         from connectors.broker import HOST, EmbeddedBroker  # slow to import, and seldom needed
@@ -120,7 +126,7 @@ class Ingest:
 
     def _take(self, group: list[Message]) -> None:
         refused = Counter((m.topic, m.refused) for m in group if m.refused)
-        admitted = [m for m in group if not m.refused and m.topic not in self._own_topics]
+        admitted = [m for m in group if not m.refused]
         fresh = [m for m in admitted if not self._redeliveries.is_repeat(m)]
         if (fresh or refused) and not self._commit_patiently(fresh, refused):
             return
