@@ -71,6 +71,11 @@ def test_values_taken_by_hand_are_rare_by_nature():
     assert watch(600, step=HOUR, gas=steady_gas(), vfa=samples[:2], ph=samples) == []
 
 
+def test_a_logger_that_wakes_for_a_burst_of_readings():
+    gas = [(hour + second / 3600, hour + second) for hour in range(0, 96, 6) for second in range(5)]
+    assert watch(90, gas=gas) == []
+
+
 def test_a_bottle_that_is_read_less_and_less_often():
     gas = [(24.0 * day, day**0.5) for day in (0, 1, 2, 3, 4, 7, 9, 14, 21, 28)]
     assert watch(28 * 24, step=HOUR, gas=gas) == []

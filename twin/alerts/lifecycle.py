@@ -25,11 +25,13 @@ QUIET = Latch()
 
 def advance(latch: Latch, rule: Rule, verdict: Finding | Verdict, interval: Interval) -> Latch:
     """The latch after one more step."""
+    if latch.alert is None and not isinstance(verdict, Finding):
+        return QUIET
     now = interval.end
     if verdict is Verdict.UNKNOWN:
-        return Latch(latch.alert, dict.fromkeys(latch.told, now)) if latch.alert else QUIET
+        return Latch(latch.alert, dict.fromkeys(latch.told, now))
     if not isinstance(verdict, Finding):
-        told = _still_told(latch, (), now, rule.off_delay) if latch.alert else None
+        told = _still_told(latch, (), now, rule.off_delay)
         return Latch(latch.alert, told) if told else QUIET
 
     if not _is_news(latch, verdict):

@@ -98,8 +98,7 @@ class PumpStopped:
             time, running = observation.time, observation.value > self._on_above
             lasted = time - runs.since
             if running and not runs.running:
-                pauses = runs.pauses.after(lasted, time) if lasted > 0 else runs.pauses
-                runs, started = Runs(True, time, pauses), time
+                runs, started = Runs(True, time, runs.pauses.after(lasted, time)), time
             elif runs.running and not running:
                 runs = Runs(False, time, runs.pauses, lasted > CONTINUOUS_AFTER)
         return runs, started

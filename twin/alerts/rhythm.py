@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from twin.plant.units import DAY
+from twin.plant.units import DAY, MINUTE
 
 DAYS_REMEMBERED = 7
 GAPS_TO_LEARN = 3
+TIME_TO_LEARN = 10 * MINUTE  # so that one burst of messages is not taken for a rhythm
 
 
 class Rhythm(NamedTuple):
@@ -14,32 +15,22 @@ class Rhythm(NamedTuple):
     So a pause that comes every night is usual, and a single outage is not.
     """
 
-    last: float | None = None  # when it last happened
     usual: float | None = None  # None until enough gaps were seen
-    gaps: int = 0
     longest: tuple[float, ...] = ()  # by day, newest last
     day_ends: float = float("-inf")
+    gaps: int = 0  # counted until there are enough
 
     def after(self, gap: float, time: float) -> "Rhythm":
         """It happened again at `time`, after `gap`."""
-        _, usual, gaps, longest, day_ends = self
-        if time >= day_ends:
-            longest, day_ends = (*longest[1 - DAYS_REMEMBERED :], gap), time + DAY
-        elif gap > longest[-1]:
-            longest = (*longest[:-1], gap)
-        elif usual is not None:
-            return Rhythm(time, usual, gaps + 1, longest, day_ends)
-        if gaps + 1 >= GAPS_TO_LEARN:
-            usual = sorted(longest)[-2 if len(longest) > 2 else -1]
-        return Rhythm(time, usual, gaps + 1, longest, day_ends)
-
-    def through(self, times: list[float]) -> "Rhythm":
-        """It happened at each of `times`, which are in order."""
-        if not times:
+        usual, longest, day_ends, gaps = self
+        if gap <= 0 or (usual is not None and time < day_ends and gap <= longest[-1]):
             return self
-        previous, gap = times[0] if self.last is None else self.last, 0.0
-        for time in times:
-            if time - previous > gap:
-                gap = time - previous
-            previous = time
-        return self.after(gap, previous) if gap else self._replace(last=previous)
+        if time < day_ends:
+            longest = (*longest[:-1], max(gap, longest[-1]))
+        else:
+            longest, day_ends = (*longest[1 - DAYS_REMEMBERED :], gap), time + DAY
+        gaps = min(gaps + 1, GAPS_TO_LEARN)
+        watched_enough = len(longest) > 1 or time >= day_ends - DAY + TIME_TO_LEARN
+        if gaps == GAPS_TO_LEARN and watched_enough:
+            usual = sorted(longest)[-2 if len(longest) > 2 else -1]
+        return Rhythm(usual, longest, day_ends, gaps)

@@ -21,6 +21,7 @@ _ALL = "all sensors"  # the cause when nothing arrives
 
 class Sensing(NamedTuple):
     tracks: Mapping[str, Track]
+    heard_at: float  # the newest reading of any sensor
     anything: Rhythm  # of the readings of all sensors together
     last_outage: float  # when nothing at all was last arriving
     in_outage: bool
@@ -47,24 +48,25 @@ class SensorFault:
         self._loaded = batch.start.timestamp()
         self._least_silence = reactor.limits.sensor_silence
         self._examiners = {
-            name: Examiner(sensor, self._loaded, self._least_silence)
+            name: Examiner(sensor, self._least_silence)
             for name, sensor in reactor.sensors.items()
             if sensor.measures not in _LAB
         }
 
     def start(self) -> Sensing:
-        return Sensing(
-            dict.fromkeys(self._examiners, Track()), Rhythm(), self._loaded, False, {}, {}
-        )
+        tracks = dict.fromkeys(self._examiners, Track(self._loaded, self._loaded))
+        return Sensing(tracks, self._loaded, Rhythm(), self._loaded, False, {}, {})
 
     def check(
         self, memory: Sensing, evidence: Evidence, situation: Situation
     ) -> tuple[Sensing, Finding | Verdict]:
         now = evidence.interval.end
-        tracks, anything = self._take_in(memory, evidence)
-        if outage := self._outage(anything, now):
+        tracks, heard_at, anything = self._take_in(memory, evidence)
+        if outage := self._outage(heard_at, anything, now):
             # One alert covers them all, and no single sensor is blamed for this time.
-            memory = Sensing(tracks, anything, now, True, memory.faults, memory.recovering)
+            memory = Sensing(
+                tracks, heard_at, anything, now, True, memory.faults, memory.recovering
+            )
             if not outage.certain:
                 return memory, Verdict.UNKNOWN
             causes = (_ALL, *memory.failed)
@@ -75,28 +77,31 @@ class SensorFault:
         for name, fault in faults.items():
             if fault.kind == "stuck" and fault.certain:
                 recovering[name] = now + RECOVERY
-        memory = Sensing(tracks, anything, memory.last_outage, False, faults, recovering)
+        memory = Sensing(tracks, heard_at, anything, memory.last_outage, False, faults, recovering)
         if faults and memory.failed:
             return memory, Finding("warning", lambda: self._explain(memory), memory.failed)
         return memory, Verdict.NORMAL
 
-    def _take_in(self, memory: Sensing, evidence: Evidence) -> tuple[dict[str, Track], Rhythm]:
+    def _take_in(
+        self, memory: Sensing, evidence: Evidence
+    ) -> tuple[dict[str, Track], float, Rhythm]:
         sent: dict[str, list[Reading]] = {}
-        times = []
+        heard_at, anything = memory.heard_at, memory.anything
         for reading in evidence.readings:
-            if reading.sensor in self._examiners:
-                sent.setdefault(reading.sensor, []).append(reading)
-                times.append(reading.time)
+            time, name, _ = reading
+            if name in self._examiners:
+                sent.setdefault(name, []).append(reading)
+                if time > heard_at:
+                    heard_at, anything = time, anything.after(time - heard_at, time)
         tracks = dict(memory.tracks)
         for name, readings in sent.items():
             tracks[name] = self._examiners[name].follow(tracks[name], readings)
-        return tracks, memory.anything.through(times)
+        return tracks, heard_at, anything
 
-    def _outage(self, anything: Rhythm, now: float) -> Fault | None:
+    def _outage(self, heard_at: float, anything: Rhythm, now: float) -> Fault | None:
         if len(self._examiners) < 2:
             return None
-        last = self._loaded if anything.last is None else anything.last
-        return silence(last, now - last, anything.usual or ASSUMED_GAP, self._least_silence)
+        return silence(heard_at, now - heard_at, anything.usual or ASSUMED_GAP, self._least_silence)
 
     def _faults(
         self, memory: Sensing, tracks: Mapping[str, Track], evidence: Evidence

@@ -33,10 +33,12 @@ class Fault(NamedTuple):
 
 
 class Track(NamedTuple):
-    heard: Rhythm = Rhythm()
-    changes: Rhythm = Rhythm()
+    heard_at: float  # the start of the batch, until it has sent a value
+    changed_at: float
     value: float | None = None  # as sent
     invalid_since: float | None = None
+    heard: Rhythm = Rhythm()
+    changes: Rhythm = Rhythm()
 
 
 def silence(since: float, quiet: float, usual: float, least: float) -> Fault | None:
@@ -47,9 +49,9 @@ def silence(since: float, quiet: float, usual: float, least: float) -> Fault | N
 
 
 class Examiner:
-    def __init__(self, sensor: Sensor, loaded: float, least_silence: float) -> None:
+    def __init__(self, sensor: Sensor, least_silence: float) -> None:
         self._convert = Converter(sensor).convert
-        self._loaded, self._least_silence = loaded, least_silence
+        self._least_silence = least_silence
         self._shortest_doubt = min(SHORTEST_DOUBT, least_silence)
         self._is_gas = sensor.measures in GAS_METERS
         self._is_pump = sensor.measures in _PUMPS
@@ -58,40 +60,39 @@ class Examiner:
         self._sends_portions = sensor.counts != "total"  # equal ones are progress, and 0 is none
 
     def follow(self, track: Track, readings: Sequence[Reading]) -> Track:
-        heard, changes, last, invalid_since = track
-        times, moves = [], []
+        heard_at, changed_at, last, invalid_since, heard, changes = track
         for time, _, value in readings:
-            times.append(time)
-            if value != last:
-                moves.append(time)
+            if last is not None:
+                heard = heard.after(time - heard_at, time)
+            if value != last or (value and self._sends_portions):
+                if last is not None:
+                    changes = changes.after(time - changed_at, time)
                 if self._convert(value) is not None:
                     invalid_since = None
                 elif invalid_since is None:
                     invalid_since = time
-                last = value
-            elif value and self._sends_portions:
-                moves.append(time)
-        return Track(heard.through(times), changes.through(moves), last, invalid_since)
+                changed_at = time
+            heard_at, last = time, value
+        return Track(heard_at, changed_at, last, invalid_since, heard, changes)
 
     def fault(self, track: Track, now: float, excused_until: float) -> Fault | None:
         """What is wrong, not counting the time before `excused_until`."""
-        heard, changes, _, invalid_since = track
-        last = self._loaded if heard.last is None else heard.last
-        quiet = now - (last if last > excused_until else excused_until)
-        usual = self._usual_silence(track) if quiet > self._shortest_doubt else None
-        if usual and (fault := silence(last, quiet, usual, self._least_silence)):
-            return fault
-        if invalid_since is not None and last > invalid_since:
-            return Fault("invalid", invalid_since, last - invalid_since >= self._least_silence)
-        if changes.last is not None and last - changes.last > SHORTEST_DOUBT:
-            return self._standstill(changes, changes.last, last - max(changes.last, excused_until))
+        heard_at, changed_at, _, invalid_since, _, changes = track
+        if now - heard_at > self._shortest_doubt and (usual := self._usual_silence(track)):
+            quiet = now - max(heard_at, excused_until)
+            if fault := silence(heard_at, quiet, usual, self._least_silence):
+                return fault
+        if invalid_since is not None and heard_at > invalid_since:
+            return Fault("invalid", invalid_since, heard_at - invalid_since >= self._least_silence)
+        if heard_at - changed_at > SHORTEST_DOUBT:
+            return self._standstill(changes, changed_at, heard_at - max(changed_at, excused_until))
         return None
 
     def _usual_silence(self, track: Track) -> float | None:
         """None where silence means nothing."""
         heard, changes = track.heard, track.changes
         if heard.usual is None:
-            is_excused = self._often_by_hand or (self._is_pump and heard.last is not None)
+            is_excused = self._often_by_hand or (self._is_pump and track.value is not None)
             return None if is_excused else ASSUMED_GAP
         if self._is_pump and heard.usual > max(changes.longest, default=float("inf")) / 2:
             return None  # it reports changes only, so its silence is the pump's

@@ -9,7 +9,7 @@ from twin.alerts.drainage import Drainage
 from twin.alerts.lifecycle import QUIET, Alert, Latch, advance
 from twin.alerts.pump import PumpStopped
 from twin.alerts.rule import Evidence, Rule, Situation
-from twin.alerts.sensor import SensorFault
+from twin.alerts.sensor import Sensing, SensorFault
 from twin.alerts.temperature import BedTemperature
 from twin.plant.batch import Batch
 from twin.plant.config import Reactor
@@ -46,13 +46,13 @@ class Watch:
 
     def review(self, state: WatchState, evidence: Evidence) -> WatchState:
         memories, latches = {}, {}
-        doubted: frozenset[str] = frozenset()
+        situation = Situation(standing=False, doubted=frozenset())
         for rule in self._rules:
             latch = state.latches[rule.name]
-            situation = Situation(latch.alert is not None, doubted)
-            memory, verdict = rule.check(state.memories[rule.name], evidence, situation)
+            own = situation._replace(standing=True) if latch.alert else situation
+            memory, verdict = rule.check(state.memories[rule.name], evidence, own)
             memories[rule.name] = memory
             latches[rule.name] = advance(latch, rule, verdict, evidence.interval)
-            if isinstance(rule, SensorFault):
-                doubted = memory.doubted
+            if isinstance(memory, Sensing):
+                situation = Situation(standing=False, doubted=memory.doubted)
         return WatchState(memories, latches)
