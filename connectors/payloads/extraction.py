@@ -34,7 +34,9 @@ class Extractor(NamedTuple):
     def matches(self, document: Any, indexes: Indexes) -> list[Match]:
         if self.path:
             return find(document, self.path, indexes)
-        if isinstance(document, dict | list):
+        if isinstance(document, dict):
+            return [(document["value"], (document,))] if "value" in document else []
+        if isinstance(document, list):
             return find(document, ("value",), indexes)
         return [(document, ())]
 
@@ -44,7 +46,8 @@ class Extractor(NamedTuple):
         if not around:
             return Value(None, self.values.read(sent))
         self._check_quality(around, indexes)
-        return Value(number=self.values.read(sent), time=self._time(around, received, indexes))
+        number = self.values.read(sent)
+        return Value(self._time(around, received, indexes), number)
 
     def _time(self, around: Around, received: float, indexes: Indexes) -> float | None:
         if self.times is None:

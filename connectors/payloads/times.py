@@ -1,18 +1,21 @@
 """Reads the time that a payload gives, and judges it by the time of arrival."""
 
-import math
+import re
 from datetime import UTC, datetime, tzinfo
 from typing import NamedTuple
 
 from connectors.payloads.faults import PayloadError, Reason, quoted
+from connectors.timestamps import from_epoch, parse_datetime
 
 # Clocks that nobody has set count from 1970, 1980 or 2000.
 CLOCK_IS_SET = datetime(2010, 1, 1, tzinfo=UTC).timestamp()
 SKEW = 300.0  # seconds by which two sound clocks may differ
 # Our own clock may be the one that is hours behind. A reading that is kept waits for its time.
 FURTHEST_AHEAD = 12 * 3600.0
-# Seconds since 1970 stay below this until the year 5138, and finer units passed it in 1973.
-LARGEST_SECONDS = 1e11
+
+_EPOCH = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE]\+?[0-9]+)?")
+# Guessing the order of day and month would work until the month's end, and fail from the 1st on.
+_DAY_OR_MONTH_FIRST = re.compile(r"[0-9]{1,2}[-/][0-9]")
 
 
 class TimeReader(NamedTuple):
@@ -40,10 +43,12 @@ class TimeReader(NamedTuple):
         text = str(sent).strip()
         if self.pattern:
             moment = datetime.strptime(text, self.pattern)  # noqa: DTZ007 (the zone comes next)
-        elif text[4:5] == "-":
-            moment = datetime.fromisoformat(text)
+        elif _EPOCH.fullmatch(text):
+            return from_epoch(float(text))
+        elif _DAY_OR_MONTH_FIRST.match(text):
+            raise ValueError(text)
         else:
-            return _epoch_seconds(float(text))
+            moment = parse_datetime(text)
         return moment.timestamp() if moment.tzinfo else self._settle(moment, received)
 
     def _settle(self, local: datetime, received: float) -> float:
@@ -51,12 +56,3 @@ class TimeReader(NamedTuple):
         first = local.replace(tzinfo=self.zone).timestamp()
         second = local.replace(tzinfo=self.zone, fold=1).timestamp()
         return second if first < second <= received + SKEW else first
-
-
-def _epoch_seconds(count: float) -> float:
-    if not math.isfinite(count):
-        raise ValueError(count)
-    for per_second in (1, 1e3, 1e6):
-        if count < LARGEST_SECONDS * per_second:
-            return count / per_second
-    return count / 1e9

@@ -1,9 +1,12 @@
 """What a sensor measures, in which unit, and where its readings come from."""
 
+import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from datetime import UTC, datetime
 from enum import StrEnum
 from functools import partial
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import (
     AfterValidator,
@@ -89,8 +92,20 @@ def _with_unit(unit: str) -> Callable[[float | str], str]:
     return lambda value: value if isinstance(value, str) else f"{value!r} {unit}"
 
 
-def _as_list(given: Any) -> Any:
-    return given if isinstance(given, list | tuple) else [given]
+def _as_codes(given: object) -> tuple[object, ...]:
+    codes = tuple(given) if isinstance(given, list | tuple) else (given,)
+    if not all(isinstance(code, int | float | str) for code in codes):
+        raise ValueError('write a number or a word, or a list of them such as [-999, "ERR"]')
+    return codes
+
+
+def _check_time_format(pattern: str) -> str:
+    noon = datetime(2026, 3, 2, 12, tzinfo=UTC)
+    with suppress(ValueError, re.error):
+        read_back = datetime.strptime(noon.strftime(pattern), pattern).replace(tzinfo=UTC)
+        if read_back == noon:
+            return pattern
+    raise ValueError('write a format with date and time of day, such as "%d.%m.%Y %H:%M:%S"')
 
 
 def check_topic(topic: str) -> str:
@@ -117,7 +132,7 @@ MeterPressure = Annotated[
     BeforeValidator(partial(_quantity_or_sensor, Measures.GAS_PRESSURE, "hPa")),
     PlainSerializer(_with_unit("hPa"), when_used="json"),
 ]
-Codes = Annotated[tuple[bool | float | str, ...], BeforeValidator(_as_list)]
+Codes = Annotated[tuple[bool | float | str, ...], BeforeValidator(_as_codes)]
 
 
 class Sensor(Section):
@@ -134,7 +149,7 @@ class Sensor(Section):
     topic: Annotated[str, AfterValidator(check_topic)] | None = None
     path: str | None = None  # to the value in a structured payload
     time_path: str | None = None
-    time_format: str | None = None  # as for strptime, where times are neither ISO nor epoch
+    time_format: Annotated[str, AfterValidator(_check_time_format)] | None = None
     timezone: str | None = None  # of times without an offset; left out, the plant's
     ignore_time: bool = False  # take the time of arrival, whatever the payload says
     quality_path: str | None = None

@@ -1,7 +1,7 @@
 """Turns an MQTT message into the readings of the sensors that listen on its topic."""
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from paho.mqtt.matcher import MQTTMatcher
@@ -75,32 +75,33 @@ class Decoder:
         indexes: Indexes = {}
         for listener in listeners:
             if matches := listener.extractor.matches(document, indexes):
-                _take(listener, matches, _Arrival(received, retained, indexes), decoded)
+                _take(listener, matches, received, retained, indexes, decoded)
         if decoded.readings or decoded.refusals:
             return decoded
-        return _refuse(listeners, Reason.NO_MATCH, _nothing_found(document))
+        return _refuse(listeners, Reason.NO_MATCH, f"no sensor's `path` fits {quoted(document)}")
 
 
-class _Arrival(NamedTuple):
-    received: float
-    retained: bool
-    indexes: Indexes
-
-
-def _take(listener: Listener, matches: list[Match], arrival: _Arrival, decoded: Decoded) -> None:
+def _take(
+    listener: Listener,
+    matches: list[Match],
+    received: float,
+    retained: bool,
+    indexes: Indexes,
+    decoded: Decoded,
+) -> None:
     """Add one sensor's share of a message to `decoded`."""
     reactor, sensor, extractor = listener
     numbers: dict[float, float] = {}
     faults: dict[Reason, str] = {}
     for match in matches:
         try:
-            time, number = extractor.read(match, arrival.received, arrival.indexes)
+            time, number = extractor.read(match, received, indexes)
         except PayloadError as error:
             faults[error.reason] = str(error)
             continue
-        if time is None and arrival.retained:
+        if time is None and retained:
             faults[Reason.RETAINED] = "the broker's retained copy has no time, so it may be old"
-        elif numbers.setdefault(time or arrival.received, number) != number:
+        elif numbers.setdefault(time or received, number) != number:
             faults[Reason.AMBIGUOUS] = "it holds several values for one time: narrow `path`"
             numbers = {}
             break
@@ -116,10 +117,6 @@ def _refuse(listeners: list[Listener], reason: Reason, detail: str) -> Decoded:
     reactor = reactors.pop() if len(reactors) == 1 else None
     sensor = listeners[0].sensor if len(listeners) == 1 else None
     return Decoded([], [Refusal(reactor, sensor, reason.value, detail)])
-
-
-def _nothing_found(document: Any) -> str:
-    return f"no sensor's `path` leads to a value in {quoted(document)}"
 
 
 def _extractor(sensor: Sensor, plant_zone: ZoneInfo, place: str) -> Extractor:

@@ -33,13 +33,7 @@ CATALOGUES = (
     "zigbee2mqtt/bridge/#",
     "esphome/discover/#",
 )
-TIME_FORMATS = (
-    "%d.%m.%Y %H:%M:%S",
-    "%d/%m/%Y %H:%M:%S",
-    "%m/%d/%Y %H:%M:%S",
-    "%Y/%m/%d %H:%M:%S",
-    "%Y%m%d%H%M%S",
-)
+TIME_FORMATS = ("%d/%m/%Y %H:%M:%S", "%m/%d/%Y %H:%M:%S", "%d-%m-%Y %H:%M:%S", "%Y%m%d%H%M%S")
 
 
 class Place(NamedTuple):
@@ -92,7 +86,7 @@ class Discovery:
                 guessed.append(entry)
             else:
                 others.append(f"# {entry}")
-        lines = [f"# Heard {self._messages} messages, with {len(new)} values that no sensor reads."]
+        lines = [f"# Messages heard: {self._messages}. Values that no sensor reads: {len(new)}."]
         if not self._messages:
             lines.append("# Many devices send every 5 minutes: listen longer with --seconds 330.")
         if len(self._sightings) >= MAX_VALUES:

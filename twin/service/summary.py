@@ -7,11 +7,11 @@ from twin.errors import InputError
 from twin.plant.batch import Batch
 from twin.plant.conditioning.gas import ROOM_TEMPERATURE, Meter
 from twin.plant.config import Plant, Reactor
-from twin.plant.documents import Section
 from twin.plant.secrets import SectionWithSecrets
 from twin.plant.sensors import GAS_METERS, Measures, Sensor, meter_condition
 from twin.plant.units import DAY, MINUTE
 from twin.service.connecting import MQTT_PORT, MQTT_TLS_PORT
+from twin.service.notifier import channels_of, monitor_of
 
 
 def describe_plant(plant: Plant) -> list[str]:
@@ -93,7 +93,7 @@ def _notes_on_reactor(reactor: Reactor) -> Iterator[str]:
                 ' or a unit such as "NL" if the meter corrects by itself.'
             )
     if reactor.pump_flow and not reactor.sensors_of(Measures.PUMP_STATE, Measures.PUMP_FLOW):
-        yield "no sensor tells when the pump runs, so a stopped pump goes unnoticed."
+        yield "no sensor tells the twin when the pump runs."
 
 
 def _shared_sources(plant: Plant) -> Iterator[str]:
@@ -110,19 +110,20 @@ def _shared_sources(plant: Plant) -> Iterator[str]:
 
 def _unreadable_secrets(plant: Plant) -> Iterator[str]:
     """No error, since the service may be started with another environment than this command."""
-    tables: dict[str, Section | None] = {
-        "mqtt": plant.mqtt,
-        "influxdb": plant.influxdb,
-        "web": plant.web,
-        "notifications": plant.notifications,
-    }
-    tables |= {f"notifications.routes.{n}": r for n, r in plant.notifications.routes.items()}
-    for place, table in tables.items():
-        if not isinstance(table, SectionWithSecrets):
-            continue
-        for key in type(table).model_fields:
+    for place, table in (("mqtt", plant.mqtt), ("influxdb", plant.influxdb), ("web", plant.web)):
+        if isinstance(table, SectionWithSecrets):
+            yield from (f"{place}.{fault}" for fault in _faults_of_secrets(table))
+    try:
+        channels_of(plant)
+        monitor_of(plant)
+    except InputError as error:
+        yield str(error)
+
+
+def _faults_of_secrets(table: SectionWithSecrets) -> Iterator[str]:
+    for key in type(table).model_fields:
+        if key.endswith("_env"):
             try:
-                if key.endswith("_env"):
-                    table.secret(key.removesuffix("_env"))
+                table.secret(key.removesuffix("_env"))
             except InputError as error:
-                yield f"{place}.{error}."
+                yield str(error)

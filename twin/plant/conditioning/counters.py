@@ -12,6 +12,7 @@ from twin.plant.units import HOUR
 # Multiples of the recent rate. Measured bottles at most treble theirs from one hour to the next.
 SURGE = 5.0  # a faster rise waits for the next reading to confirm it
 IMPOSSIBLE = 100.0  # a faster one is not gas even if it lasts: the counter was set or replaced
+FIRST_RISE = 0.05  # share of the total that may be added unconfirmed while no rate is known
 PATIENCE = 4  # readings to wait for a counter that has jumped to move on
 RATE_MEMORY = HOUR
 WRAPS = (2.0**16, 2.0**32)
@@ -26,14 +27,11 @@ class Count(NamedTuple):
     former: float | None = None  # the total before a reset, for as long as it may come back
     held: tuple[Sample, ...] = ()
 
-    def expected(self, time: float) -> float:
-        return self.rate * (time - self.time)
-
     def allowance(self, time: float) -> float:
         """The largest rise by `time` that needs no confirmation."""
         if not self.rate:
-            return abs(self.total)
-        return SURGE * (self.expected(time) + self.tick)
+            return FIRST_RISE * abs(self.total)
+        return SURGE * (self.rate * (time - self.time) + self.tick)
 
 
 Outcome = tuple[Count, Sequence[Sample]]
@@ -86,28 +84,29 @@ def _rate_between(earlier: Sample, later: Sample) -> float:
 
 def _settle_leap(count: Count, sample: Sample) -> Outcome | None:
     """What a sudden rise was, in the light of `sample`; None if that is still open."""
-    leap, latest = count.held[0], count.held[-1]
-    if sample.value < leap.value:
+    leap, *others = count.held
+    latest = count.held[-1]
+    if sample.value < latest.value:
         return count, ()  # a false spike
-    if sample.value == leap.value and len(count.held) < PATIENCE:
+    is_doubtful = sample.value == latest.value or _is_impossible(count, leap, count.rate)
+    if is_doubtful and len(count.held) < PATIENCE:
         return None
-    if count.former is not None and leap.value >= count.former:
-        return _book(count, latest, leap.value - count.former)  # the zeros before were false
-    rise = leap.value - count.total
-    rate = max(count.rate, _rate_between(latest, sample))
-    if rate and rise > IMPOSSIBLE * (rate * (leap.time - count.moved) + count.tick):
-        return _start_afresh(count, latest.time, leap.value)
-    return _book_held(count, rise)
-
-
-def _book_held(count: Count, rise: float) -> Outcome:
-    """Accept the held readings, the first of which brought `rise`."""
-    first, *others = count.held
-    count, increments = _book(count, first, rise)
-    for sample in others:
-        count, increment = _book(count, sample, 0.0)
+    if count.former is not None and leap.value >= count.former:  # the zeros before were false
+        count, increments = _book(count, leap, leap.value - count.former)
+    elif _is_impossible(count, leap, max(count.rate, _rate_between(leap, sample))):
+        count, increments = _start_afresh(count, leap.time, leap.value)
+    else:
+        count, increments = _book(count, leap, leap.value - count.total)
+    for other in others:
+        count, increment = _book(count, other, other.value - count.total)
         increments = [*increments, *increment]
     return count, increments
+
+
+def _is_impossible(count: Count, leap: Sample, rate: float) -> bool:
+    """A gateway may have repeated an old value, so the time counts from the last movement."""
+    usual_rise = rate * (leap.time - count.moved) + count.tick
+    return rate > 0 and leap.value - count.total > IMPOSSIBLE * usual_rise
 
 
 def _settle_fall(count: Count, sample: Sample) -> Outcome | None:
@@ -131,7 +130,7 @@ def _has_come_back(count: Count, sample: Sample) -> bool:
     if sample.value < count.total:
         return False
     as_restart, as_return = sample.value, sample.value - count.total
-    expected = count.expected(sample.time)
+    expected = count.rate * (sample.time - count.time)
     return abs(as_return - expected) <= abs(as_restart - expected)
 
 

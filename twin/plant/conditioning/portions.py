@@ -15,18 +15,36 @@ class Tally(NamedTuple):
     interval: float = 0.0  # between the last two readings
     portion: float = 0.0  # the last one
     unbooked: float = 0.0  # reported at the same instant as the last reading
+    first: Sample | None = None  # waits for the second reading to show how long an interval is
+
+
+Outcome = tuple[Tally, Sequence[Sample]]
 
 
 class Portions(NamedTuple):
     start: float
     at_intervals: bool  # tips come when they will, so a pause between them is no gap
 
-    def take(self, tally: Tally | None, sample: Sample) -> tuple[Tally, Sequence[Sample]]:
-        time, portion, _ = sample
-        if tally is None and time <= self.start:
-            return Tally(time), [Sample(time, 0.0, time)]  # gas from before the batch
+    def take(self, tally: Tally | None, sample: Sample) -> Outcome:
         if tally is None:
-            return Tally(time, portion=portion), [Sample(time, portion, self.start)]
+            return self._begin(sample)
+        if tally.first is None or sample.time <= tally.first.time:
+            return self._book(tally, sample)
+        rhythm = Tally(self.start, sample.time - tally.first.time, sample.value, tally.unbooked)
+        tally, released = self._book(rhythm, tally.first)
+        tally, following = self._book(tally, sample)
+        return tally, [*released, *following]
+
+    def _begin(self, sample: Sample) -> Outcome:
+        time, portion, _ = sample
+        if time <= self.start:
+            return Tally(time), [Sample(time, 0.0, time)]  # gas from before the batch
+        if self.at_intervals and time - self.start > HOUR:  # it may have been connected late
+            return Tally(time, first=sample), ()
+        return Tally(time, portion=portion), [Sample(time, portion, self.start)]
+
+    def _book(self, tally: Tally, sample: Sample) -> Outcome:
+        time, portion, _ = sample
         if time <= tally.time:
             return tally._replace(unbooked=tally.unbooked + portion), ()
         after = Tally(time, time - tally.time, portion)

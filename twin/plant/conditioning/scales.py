@@ -1,16 +1,18 @@
 """Checks for scales and level gauges: leaning is dropped, tares are undone, real water passes."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from twin.plant.conditioning.samples import Sample
 from twin.plant.units import DAY, HOUR, MINUTE
 
-# Nobody leans upwards, so a fall is a pump or a leak unless it takes more than this share of the
-# load. A pump takes up to a quarter of a pilot's tank within ten minutes.
+# Shares of the load by which it may always change from one reading to the next. Leaning only adds
+# weight, whereas a pump takes up to a quarter of a pilot's tank within ten minutes.
 ORDINARY_FALL = 0.4
 ORDINARY_RISE = 0.02
 SWING_MARGIN = 2.0  # a step is a jump when it is this many times the largest recent step
+SWING_GROWTH = 4.0  # the most that one jump widens the swing by
 SWING_HALF_LIFE = 3 * DAY
 LONGEST_LEAN = 15 * MINUTE
 EMPTY = 0.05  # share of the load that may be left on the display after a tare
@@ -24,12 +26,9 @@ class Weighing(NamedTuple):
     last_tare: Sample | None = None  # when, and how much
     held: tuple[Sample, ...] = ()  # the readings since a jump, at most one a minute
 
-    def is_jump(self, step: float) -> bool:
-        return abs(step) > self.largest_step(step)
-
-    def largest_step(self, direction: float) -> float:
-        share = ORDINARY_FALL if direction < 0 else ORDINARY_RISE
-        return max(SWING_MARGIN * self.swing, share * abs(self.shown + self.tare))
+    def is_large(self, step: float) -> bool:
+        share = ORDINARY_FALL if step < 0 else ORDINARY_RISE
+        return abs(step) > share * abs(self.shown + self.tare)
 
 
 Outcome = tuple[Weighing, Sequence[Sample]]
@@ -45,7 +44,9 @@ class Scale(NamedTuple):
             return self._follow(weighing, sample)
         first = weighing.held[0]
         if abs(sample.value - weighing.shown) < abs(first.value - weighing.shown) / 2:
-            return self._follow(_forget_jump(weighing), sample)
+            return self._follow(
+                weighing._replace(swing=_swing_after_jump(weighing), held=()), sample
+            )
         if sample.time - first.time >= LONGEST_LEAN:
             weighing, released = self._accept_jump(weighing)
             weighing, following = self._follow(weighing, sample)
@@ -56,7 +57,8 @@ class Scale(NamedTuple):
 
     def _follow(self, weighing: Weighing, sample: Sample) -> Outcome:
         step = sample.value - weighing.shown
-        if weighing.is_jump(step) or self._is_tare(weighing, sample):
+        is_unusual = abs(step) > SWING_MARGIN * weighing.swing
+        if is_unusual and (weighing.is_large(step) or self._is_tare(weighing, sample)):
             return weighing._replace(held=(sample,)), ()
         faded = weighing.swing * 0.5 ** ((sample.time - weighing.time) / SWING_HALF_LIFE)
         swing, tare = max(faded, abs(step)), weighing.tare
@@ -67,7 +69,7 @@ class Scale(NamedTuple):
         """Whether the display went to zero at one stroke."""
         return (
             abs(sample.value) <= max(weighing.swing, EMPTY * abs(weighing.shown))
-            and abs(sample.value - weighing.shown) > SWING_MARGIN * weighing.swing > 0
+            and abs(sample.value - weighing.shown) > SWING_MARGIN * weighing.swing
             and self.can_be_tared
         )
 
@@ -80,18 +82,22 @@ class Scale(NamedTuple):
         elif self._is_tare(weighing, first) and first.time - weighing.time <= HOUR:
             tare, last_tare = tare - jump, Sample(first.time, -jump)
         latest = weighing.held[-1]
-        swing = _forget_jump(weighing).swing if tare == weighing.tare else weighing.swing
+        steps = (abs(later.value - earlier.value) for earlier, later in pairwise(weighing.held))
+        swing = max([_swing_after_jump(weighing), *steps])
         return Weighing(latest.time, latest.value, tare, swing, last_tare), [
             Sample(first.time, first.value + tare, since=first.time),
             *(Sample(other.time, other.value + tare) for other in others),
         ]
 
 
-def _forget_jump(weighing: Weighing) -> Weighing:
-    """A jump widens the swing a little, so that those which a pump repeats become ordinary."""
-    jump = weighing.held[0].value - weighing.shown
-    learnt = min(abs(jump), SWING_MARGIN * weighing.swing or abs(jump) / SWING_MARGIN**2)
-    return weighing._replace(swing=max(weighing.swing, learnt), held=())
+def _swing_after_jump(weighing: Weighing) -> float:
+    """A jump that a pump could have made widens the swing, and is ordinary after a few repeats."""
+    landing = weighing.held[0].value
+    jump = landing - weighing.shown
+    is_heavy_lean = jump > ORDINARY_FALL * abs(weighing.shown + weighing.tare)
+    if is_heavy_lean or abs(landing) <= EMPTY * abs(weighing.shown):
+        return weighing.swing
+    return max(weighing.swing, min(abs(jump), SWING_GROWTH * weighing.swing))
 
 
 def _undoes(tare: Sample, time: float, jump: float) -> bool:
