@@ -115,6 +115,14 @@ def test_a_frozen_gas_counter_is_a_sensor_alert_and_never_a_souring_alarm():
     assert "stuck at 200" in event.message
 
 
+def test_the_counter_of_a_spent_bed_may_come_to_rest():
+    def flow(before, after):
+        return lambda hour: {"methane": 1000, "methane_flow": before if hour <= 40 else after}
+
+    assert watch(80, gas=frozen_gas(40), estimate=flow(3, 0)) == []
+    assert story(watch(80, gas=frozen_gas(40), estimate=flow(30, 0))) == ["sensor raised"]
+
+
 def test_the_estimate_is_given_time_to_get_over_a_frozen_counter():
     def misled(hour):
         return souring_from(41)(hour) if hour < 54 else {}

@@ -15,6 +15,7 @@ from twin.plant.sensors import GAS_METERS, Measures
 from twin.plant.units import HOUR
 
 RECOVERY = 6 * HOUR  # the estimate needs this long to get over a sensor that was stuck
+SPENT_BELOW = 0.005  # a day's methane, as a share of the batch's so far
 _LAB = (Measures.VFA, Measures.ALKALINITY)  # rare by nature, so they keep no rhythm
 _ALL = "all sensors"  # the cause when nothing arrives
 
@@ -94,8 +95,9 @@ class SensorFault:
                 if time > heard_at:
                     heard_at, anything = time, anything.after(time - heard_at, time)
         tracks = dict(memory.tracks)
+        is_spent = evidence.estimate["methane_flow"] < SPENT_BELOW * evidence.estimate["methane"]
         for name, readings in sent.items():
-            tracks[name] = self._examiners[name].follow(tracks[name], readings)
+            tracks[name] = self._examiners[name].follow(tracks[name], readings, is_spent)
         return tracks, heard_at, anything
 
     def _outage(self, heard_at: float, anything: Rhythm, now: float) -> Fault | None:

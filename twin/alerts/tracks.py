@@ -39,6 +39,7 @@ class Track(NamedTuple):
     invalid_since: float | None = None
     heard: Rhythm = Rhythm()
     changes: Rhythm = Rhythm()
+    may_rest: bool = False  # a gas meter that last moved when the bed was all but spent
 
 
 def silence(since: float, quiet: float, usual: float, least: float) -> Fault | None:
@@ -57,10 +58,11 @@ class Examiner:
         self._is_pump = sensor.measures in _PUMPS
         self._often_by_hand = sensor.measures in _OFTEN_BY_HAND
         self._may_stand_still = _MAY_STAND_STILL.get(sensor.measures)
+        self._sends_tips = sensor.counts == "tips"
         self._sends_portions = sensor.counts != "total"  # equal ones are progress, and 0 is none
 
-    def follow(self, track: Track, readings: Sequence[Reading]) -> Track:
-        heard_at, changed_at, last, invalid_since, heard, changes = track
+    def follow(self, track: Track, readings: Sequence[Reading], bed_is_spent: bool) -> Track:
+        heard_at, changed_at, last, invalid_since, heard, changes, may_rest = track
         for time, _, value in readings:
             if last is not None:
                 heard = heard.after(time - heard_at, time)
@@ -71,26 +73,28 @@ class Examiner:
                     invalid_since = None
                 elif invalid_since is None:
                     invalid_since = time
-                changed_at = time
+                changed_at, may_rest = time, self._is_gas and bed_is_spent
             heard_at, last = time, value
-        return Track(heard_at, changed_at, last, invalid_since, heard, changes)
+        return Track(heard_at, changed_at, last, invalid_since, heard, changes, may_rest)
 
     def fault(self, track: Track, now: float, excused_until: float) -> Fault | None:
         """What is wrong, not counting the time before `excused_until`."""
-        heard_at, changed_at, _, invalid_since, _, changes = track
+        heard_at, changed_at, _, invalid_since, _, changes, may_rest = track
         if now - heard_at > self._shortest_doubt and (usual := self._usual_silence(track)):
             quiet = now - max(heard_at, excused_until)
             if fault := silence(heard_at, quiet, usual, self._least_silence):
                 return fault
         if invalid_since is not None and heard_at > invalid_since:
             return Fault("invalid", invalid_since, heard_at - invalid_since >= self._least_silence)
-        if heard_at - changed_at > SHORTEST_DOUBT:
+        if heard_at - changed_at > SHORTEST_DOUBT and not may_rest:
             return self._standstill(changes, changed_at, heard_at - max(changed_at, excused_until))
         return None
 
     def _usual_silence(self, track: Track) -> float | None:
         """None where silence means nothing."""
         heard, changes = track.heard, track.changes
+        if self._sends_tips and track.may_rest:
+            return None
         if heard.usual is None:
             is_excused = self._often_by_hand or (self._is_pump and track.value is not None)
             return None if is_excused else ASSUMED_GAP
