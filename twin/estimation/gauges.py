@@ -1,0 +1,129 @@
+"""Sensors as the filter sees them: what each has said since the last update, and how surely.
+
+Counters, scales and pH probes each add one state to the filter: the offset of their zero.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from twin.estimation.loading import Load
+from twin.estimation.signals import weights_of
+from twin.model import states as s
+from twin.model.constants import Array
+from twin.model.outputs import COLUMN
+from twin.plant.config import Reactor
+from twin.plant.observations import Observation
+from twin.plant.sensors import COUNTERS, GAS_METERS, Measures
+from twin.plant.units import DAY, HOUR
+
+SCALES = (Measures.TANK_MASS, Measures.TANK_LEVEL, Measures.BED_MASS)
+SAMPLED = (Measures.VFA, Measures.ALKALINITY)
+LONGEST_HOLD = 6 * HOUR  # for which a reading of gas flow stands for the time before it
+NOTHING_TO_TITRATE = 0.3  # g/L; a sample with less alkalinity was at or below pH 5 already
+
+
+class Noise(NamedTuple):
+    """Standard deviations. Those of counters and scales are shares of `Gauge.size`."""
+
+    reading: float  # of one reading
+    relative: float  # the same, as a share of the value
+    lasting: float  # what averaging over an hour leaves, with the model's own error
+    offset: float = 0.0  # of the zero at the start
+    drift: float = 0.0  # of the zero in a day
+    freedom: float = 4.0  # of the Student-t distribution: the fewer, the more outliers
+
+
+NOISE = {
+    Measures.METHANE_FRACTION: Noise(0.01, 0.0, 0.015),
+    Measures.CO2_FRACTION: Noise(0.01, 0.0, 0.015),
+    Measures.PH: Noise(0.03, 0.0, 0.04, offset=0.05, drift=0.015),
+    Measures.VFA: Noise(0.08, 0.08, 0.0, freedom=8.0),
+    Measures.ALKALINITY: Noise(0.1, 0.05, 0.0, freedom=8.0),
+    **dict.fromkeys(SCALES, Noise(0.005, 0.0, 0.015, offset=1.0, drift=0.002)),
+    **dict.fromkeys(GAS_METERS, Noise(0.0, 0.0, 0.003, offset=100.0)),
+}
+GAS_JITTER = 0.005  # of a day's gas, in a meter's total
+
+
+class Gauge(NamedTuple):
+    measures: Measures
+    weights: Array  # of the model's outputs in a reading
+    noise: Noise
+    size: float  # the gas space for a meter, all water for a scale, in the sensor's terms; else 1
+    zero: int | None  # where the offset of its zero is in the filter's state
+
+
+class Tally(NamedTuple):
+    """A sensor's readings since the last update."""
+
+    readings: int = 0
+    time: float = 0.0  # their mean time; of a meter, the last one's
+    value: float = 0.0  # their mean; of a meter, its total since the start
+    is_adrift: bool = False  # its zero has moved by an unknown amount
+    moved: float = 0.0  # when a meter last counted anything
+    finest: float = math.inf  # the least that a meter has ever counted
+
+
+def gauges_of(reactor: Reactor, load: Load) -> dict[str, Gauge]:
+    """The sensors that tell the filter something."""
+    gauges, zero = {}, s.STATES
+    water = load.state[s.WATER : s.SUBSTRATE].sum()
+    for name, sensor in reactor.sensors.items():
+        weights = weights_of(sensor.measures, reactor)
+        if weights is None:
+            continue
+        noise, size = NOISE[sensor.measures], 1.0
+        if sensor.measures in GAS_METERS:
+            size = float(load.constants["gas_space"][0])
+        elif sensor.measures in SCALES:
+            size = float(water * weights.max())
+        gauges[name] = Gauge(sensor.measures, weights, noise, size, zero if noise.offset else None)
+        zero += bool(noise.offset)
+    return gauges
+
+
+def tallied(
+    tallies: Mapping[str, Tally], observations: Sequence[Observation], start: float
+) -> dict[str, Tally]:
+    """`start` is the batch's."""
+    tallies = dict(tallies)
+    for observation in observations:
+        time, sensor, measures, value, since = observation
+        if (tally := tallies.get(sensor)) is None:
+            continue
+        if measures in COUNTERS:
+            tallies[sensor] = _counted(tally, time, value, since == time and time > start)
+        elif measures is Measures.GAS_FLOW:
+            held = time - max(tally.time, start)
+            gas = value * held / DAY if held <= LONGEST_HOLD else 0.0
+            tallies[sensor] = _counted(tally, time, gas, held > LONGEST_HOLD)
+        elif since == time:
+            tallies[sensor] = Tally(1, time, value, is_adrift=True)
+        elif measures is not Measures.ALKALINITY or value > NOTHING_TO_TITRATE:
+            count = tally.readings + 1
+            time = tally.time + (time - tally.time) / count
+            value = tally.value + (value - tally.value) / count
+            tallies[sensor] = Tally(count, time, value, tally.is_adrift)
+    return tallies
+
+
+def _counted(tally: Tally, time: float, gas: float, starts_afresh: bool) -> Tally:
+    moved = time if gas > 0 or starts_afresh else tally.moved
+    finest = min(tally.finest, gas) if gas > 0 else tally.finest
+    is_adrift = tally.is_adrift or starts_afresh
+    return Tally(tally.readings + 1, time, tally.value + gas, is_adrift, moved, finest)
+
+
+def variance_of(gauge: Gauge, tally: Tally, predicted: Array, outputs: Array) -> Array:
+    """Of a tally's noise under each hypothesis, given what it `predicted` and its `outputs`."""
+    noise = gauge.noise
+    if gauge.measures in GAS_METERS:
+        step = tally.finest if tally.finest < math.inf else 0.01 * gauge.size
+        jitter = GAS_JITTER * 2 * outputs[:, COLUMN["methane_flow"]]
+        return (noise.lasting * gauge.size) ** 2 + step**2 / 12 + jitter**2
+    relative = noise.relative * (predicted + tally.value) / 2
+    single = (noise.reading * gauge.size) ** 2 + relative**2
+    return np.asarray(single / tally.readings + (noise.lasting * gauge.size) ** 2)

@@ -1,0 +1,152 @@
+"""What is not known at loading, and how a batch may stray from the model: the filter's tuning.
+
+Each entry is one cause that moves some states together, with the standard deviation of their
+relative change. So one tuning serves a bottle and a farm box.
+"""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from twin.estimation.loading import Load, feedstock_of, potential_of
+from twin.model import states as s
+from twin.model.constants import Array
+from twin.plant.batch import Batch, Leachate
+
+
+class Cause(NamedTuple):
+    states: Sequence[int]
+    deviation: float
+
+
+class Mode(IntEnum):
+    """The ways in which a batch can be running."""
+
+    STEADY = 0
+    POISONED = 1  # the methanogens' activity is changing fast
+    SHIFTING = 2  # so is hydrolysis
+    PROBE_DRIFTING = 3  # so is the error of a pH probe
+
+
+def _bed(*species: int) -> list[int]:
+    return [first + place for first in species for place in (s.IMMOBILE, s.MOBILE)]
+
+
+def _tank(*species: int) -> list[int]:
+    return [first + s.TANK for first in species]
+
+
+def _all(*species: int) -> list[int]:
+    return _bed(*species) + _tank(*species)
+
+
+_ORGANIC = [s.SOLIDS_FAST, s.SOLIDS_SLOW, *_bed(s.SUBSTRATE)]
+
+AT_LOADING = {
+    "potential": Cause(_ORGANIC, 0.12),
+    "fast solids": Cause([s.SOLIDS_FAST], 0.15),
+    "dissolved": Cause(_bed(s.SUBSTRATE), 0.2),
+    "hydrolysis": Cause([s.FAST_RATE, s.SLOW_RATE], 0.2),
+    "fast hydrolysis": Cause([s.FAST_RATE], 0.2),
+    "slow hydrolysis": Cause([s.SLOW_RATE], 0.2),
+    "acidogens": Cause(_all(s.ACIDOGENS), 0.4),
+    "methanogens": Cause(_all(s.METHANOGENS), 0.4),
+    "bed's methanogens": Cause(_bed(s.METHANOGENS), 0.35),
+    "tank's methanogens": Cause(_tank(s.METHANOGENS), 0.35),
+    "bed's acids": Cause(_bed(s.VFA), 0.3),
+    "bed's buffer": Cause(_bed(s.CATIONS, s.CARBON), 0.15),
+    "bed's carbon": Cause(_bed(s.CARBON), 0.05),
+    "tank's acids": Cause(_tank(s.VFA), 0.15),
+    "tank's buffer": Cause(_tank(s.CATIONS, s.CARBON), 0.04),
+    "bed's water": Cause([s.WATER + s.IMMOBILE], 0.03),
+    "leachate": Cause(_tank(s.WATER, *s.SOLUTES), 0.01),
+    "growth": Cause([s.GROWTH], 0.2),
+    "affinity": Cause([s.AFFINITY], 0.3),
+    "acid tolerance": Cause([s.ACID_TOLERANCE], 0.2),
+    "contact": Cause([s.CONTACT], 0.25),
+    "exchange": Cause([s.EXCHANGE], 0.6),
+    "ammonia": Cause([s.AMMONIA_YIELD], 0.25),
+    "CO2": Cause([s.CO2_YIELD], 0.04),
+    "hydrogen": Cause([s.HYDROGEN_SHARE], 0.07),
+    "pores": Cause([s.PORE_SPACE], 0.04),
+}
+# The causes along which the first guess is split into hypotheses, and into how many.
+SPLIT = {"methanogens": 3, "hydrolysis": 2}
+
+# In a day. Over other spans the deviation goes with the square root of time.
+DRIFT = {
+    "fast hydrolysis": Cause([s.FAST_RATE], 0.05),
+    "slow hydrolysis": Cause([s.SLOW_RATE], 0.02),
+    "activity": Cause([s.ACTIVITY], 0.04),
+    "acidogens": Cause(_all(s.ACIDOGENS), 0.05),
+    "acid tolerance": Cause([s.ACID_TOLERANCE], 0.04),
+    "bed's acids": Cause(_bed(s.VFA), 0.015),
+    "tank's acids": Cause(_tank(s.VFA), 0.015),
+    "buffer": Cause(_all(s.CATIONS, s.CARBON), 0.005),
+    "bed's carbon": Cause(_bed(s.CARBON), 0.02),
+    "tank's carbon": Cause(_tank(s.CARBON), 0.02),
+    "contact": Cause([s.CONTACT], 0.04),
+    "CO2": Cause([s.CO2_YIELD], 0.005),
+    "pores": Cause([s.PORE_SPACE], 0.01),
+    "leachate": Cause(_tank(s.WATER, *s.SOLUTES), 0.003),
+}
+FURTHER_DRIFT = {
+    Mode.POISONED: [Cause([s.ACTIVITY], 1.2)],
+    Mode.SHIFTING: [Cause([s.FAST_RATE, s.SLOW_RATE], 0.3), Cause([s.SOLIDS_FAST], 0.2)],
+}
+# How often a day a steady batch enters each other mode, and how often it returns from one.
+ONSET = {Mode.POISONED: 0.01, Mode.SHIFTING: 0.003, Mode.PROBE_DRIFTING: 0.002}
+RETURN = 0.7
+
+# Added when the filter has lost track.
+LOST = [
+    Cause(_all(s.VFA), 0.5),
+    Cause([s.ACTIVITY], 0.8),
+    Cause([s.FAST_RATE, s.SLOW_RATE], 0.4),
+    Cause(_ORGANIC, 0.2),
+    Cause(_all(s.CATIONS, s.CARBON), 0.15),
+]
+
+
+def at_loading(batch: Batch) -> dict[str, Cause]:
+    """AT_LOADING, widened for what the batch file leaves to the feedstock library."""
+    potentials = [potential_of(solid.mass, feedstock_of(solid)) for solid in batch.solids]
+    unstated = [
+        (solid.total_solids, solid.volatile_solids, solid.methane_potential).count(None)
+        for solid in batch.solids
+    ]
+    causes = dict(AT_LOADING)
+    guessed = np.average(unstated, weights=np.array(potentials) + 1e-30)
+    causes["unstated solids"] = Cause(_ORGANIC, 0.2 * float(np.sqrt(guessed)))
+    leachate = batch.leachate or Leachate()
+    if leachate.volume is None:
+        causes["unstated volume"] = Cause(_tank(s.WATER, *s.SOLUTES), 0.3)
+    if leachate.vfa is None:
+        causes["unstated acids"] = Cause(_tank(s.VFA), 0.7)
+    if leachate.alkalinity is None:
+        causes["unstated buffer"] = Cause(_tank(s.CATIONS, s.CARBON), 0.35)
+    return causes
+
+
+def directions(causes: Sequence[Cause]) -> Array:
+    """One row for each cause: the relative change of every state at one standard deviation."""
+    rows = np.zeros((len(causes), s.STATES))
+    for row, cause in zip(rows, causes, strict=True):
+        row[list(cause.states)] = cause.deviation
+    return rows
+
+
+LINEAR_ABOVE = {s.VFA: 1.0, s.SUBSTRATE: 3.0, s.CARBON: 0.01, s.CATIONS: 0.01, s.WATER: 0.2}
+
+
+def scales(load: Load) -> Array:
+    """For each state, where its coordinate turns from logarithmic to linear."""
+    x = load.state
+    scale = np.full(s.STATES, 1e3)
+    scale[: s.WETNESS] *= x[s.WATER : s.SUBSTRATE].sum() * 1e3
+    for species, concentration in LINEAR_ABOVE.items():
+        scale[species : species + 3] = concentration * x[s.WATER : s.SUBSTRATE]
+    scale[s.GAS_METHANE : s.VENTED + 1] = 0.01 * x[s.GAS_AIR]
+    return scale

@@ -1,0 +1,62 @@
+"""The model's parameters. Importing this compiles nothing."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+
+class Parameter(NamedTuple):
+    default: float
+    unit: str
+    lower: float
+    upper: float
+    meaning: str
+    source: str
+
+
+ADM1 = "ADM1"
+BENCH = "fitted to simulated beds"
+CHOSEN = "chosen"
+
+# fmt: off
+PARAMETERS: Mapping[str, Parameter] = {name: Parameter(*row) for name, row in {
+    "hydrolysis_fast": (0.21, "1/d", 0.01, 3.0, "Hydrolysis of the fast solids", BENCH),
+    "hydrolysis_slow": (0.043, "1/d", 0.002, 0.5, "Hydrolysis of the slow solids", BENCH),
+    "degradable": (1.0, "", 0.2, 3.0, "Factor on the load's methane potential", CHOSEN),
+    "colonisation_rate": (0.9, "1/d", 0.1, 5.0, "Spread of microbes over fresh fibre", CHOSEN),
+    "hydrolysis_ph": (5.41, "", 4.0, 6.5, "pH that halves hydrolysis", BENCH),
+    "hydrolysis_vfa": (110.0, "g/L", 2.0, 500.0, "VFA (as COD) that halves hydrolysis", BENCH),
+    "acidogen_uptake": (25.0, "1/d", 2.0, 60.0, "Highest uptake by acidogens", BENCH),
+    "acidogen_saturation": (0.5, "g/L", 0.05, 5.0, "Their half-saturation constant", ADM1),
+    "acidogen_yield": (0.1, "", 0.02, 0.2, "Their growth per COD taken up", ADM1),
+    "acidogen_ph": (4.77, "", 4.0, 6.0, "pH that halves their uptake", ADM1),
+    "hydrogen_share": (0.286, "", 0.0, 0.35, "Fermented COD that turns to methane at once", BENCH),
+    "methanogen_uptake": (6.0, "1/d", 1.0, 30.0, "Highest uptake by methanogens", BENCH),
+    "methanogen_saturation": (0.82, "g/L", 0.02, 3.0, "Their half-saturation constant", BENCH),
+    "methanogen_inhibition": (150.0, "g/L", 2.0, 500.0, "Their Haldane constant", BENCH),
+    "methanogen_yield": (0.05, "", 0.01, 0.15, "Their growth per COD taken up", ADM1),
+    "methanogen_ph": (6.42, "", 5.5, 7.0, "pH that halves their uptake", BENCH),
+    "decay": (0.019, "1/d", 0.0, 0.2, "Decay of all biomass", ADM1),
+    "inoculum": (1.0, "", 0.02, 20.0, "Factor on the methanogens in the solids", CHOSEN),
+    "leachate_methanogens": (0.36, "g/L", 0.001, 5.0, "Methanogens in leachate at loading", BENCH),
+    "leachate_acidogens": (0.28, "g/L", 0.001, 5.0, "Acidogens in leachate at loading", BENCH),
+    "biomass_mobility": (0.077, "", 0.0, 1.0, "Exchange of biomass relative to solutes", BENCH),
+    "vfa_cod": (73.6, "g/mol", 64.0, 130.0, "COD of the mixture of acids", BENCH),
+    "co2_yield": (0.924, "", 0.3, 1.3, "CO2 formed with each mole of methane", BENCH),
+    "ammonia_yield": (0.51, "mol/kg", 0.0, 4.0, "Alkalinity set free per COD hydrolysed", BENCH),
+    "ammonium_share": (0.22, "", 0.0, 1.0, "Ammonia's share of the cations", CHOSEN),
+    "co2_transfer": (22.0, "1/d", 1.0, 24.0, "CO2 transfer between bed and gas", BENCH),
+    "tank_transfer": (0.62, "", 0.01, 1.0, "The same in the tank, relative to the bed", BENCH),
+    "contact": (0.72, "", 0.02, 1.0, "Pumped leachate that mixes with mobile water", BENCH),
+    "exchange": (8.3, "1/d", 0.05, 60.0, "Solute exchange per micropore water, when wet", BENCH),
+    "drainage": (20.0, "1/d", 1.0, 24.0, "Drainage of macropores", BENCH),
+    "reservoir": (0.04, "", 0.005, 0.2, "Reservoir pores per bed volume", BENCH),
+    "reservoir_discharge": (0.5, "1/d", 0.05, 10.0, "Their emptying", BENCH),
+    "soaking": (1.7, "1/d", 0.05, 12.0, "Filling of micropores, when wet", BENCH),
+    "dry_pores": (0.019, "", 0.0, 0.3, "Empty micropores per bed volume at loading", BENCH),
+    "pore_growth": (0.041, "", 0.0, 0.3, "Micropores per bed volume that decay opens", BENCH),
+    "adapted_temperature": (37.0, "degC", 20.0, 60.0, "Where the rates above hold", CHOSEN),
+    "hydrolysis_warming": (0.063, "1/K", 0.0, 0.15, "Temperature response of hydrolysis", BENCH),
+    "acidogen_warming": (0.053, "1/K", 0.0, 0.15, "The same of acidogens", BENCH),
+    "methanogen_warming": (0.12, "1/K", 0.0, 0.2, "The same of methanogens", BENCH),
+}.items()}
+# fmt: on

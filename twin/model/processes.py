@@ -1,0 +1,205 @@
+"""The rates of everything that happens in the bed, the tank and the gas space, per day.
+
+Each rate is filed under the state that it draws on, which lets the integrator keep states positive.
+"""
+
+import math
+from typing import NamedTuple
+
+from twin.model import states as s
+from twin.model.chemistry import (
+    Equilibria,
+    Solution,
+    balance_protons,
+    dissolved_co2,
+    equilibria,
+    vapour_pressure,
+)
+from twin.model.compiler import equation
+from twin.model.constants import KELVIN, METHANE_COD, MOLAR_VOLUME, Array, Record
+from twin.model.kinetics import first_order, haldane, monod
+
+# The rows of a table of rates, whose columns are the states.
+(
+    INWARD,  # from the tank to mobile water, and from there to immobile water
+    OUTWARD,  # the way back
+    LOSS,  # by reaction, decay, stripping or venting
+    GAIN,  # by absorption of CO2, wetting or colonisation
+    ROWS,
+) = range(5)
+
+ATMOSPHERE = 1.01325  # bar
+PRESSURE_RELIEF = 12.0  # 1/d
+FILM = 0.1  # mobile water that never drains, relative to the reservoir pores
+HEAT_TOLERANCE = 9.0  # K above the adapted temperature at which microbes lose half their activity
+
+
+class Conditions(NamedTuple):
+    """What follows from the pump and the temperature alone."""
+
+    pumped: float  # m3/d
+    hydrolysis: float  # this and the next two are factors on rates
+    acidogens: float
+    methanogens: float
+    equilibria: Equilibria
+    gas_capacity: float  # kmol of dry gas that fill the gas space
+    dry_pressure: float  # bar
+    hydrolysis_protons: float  # this and the next two halve a rate, in mol/L
+    acidogen_protons: float
+    methanogen_protons: float
+
+
+@equation
+def conditions(p: Record, pumped: float, temperature: float) -> Conditions:
+    warmer = temperature - p.adapted_temperature
+    surviving = 1 / (1 + math.exp(warmer - HEAT_TOLERANCE))
+    dry_pressure = ATMOSPHERE - vapour_pressure(temperature)
+    normal_volume = p.gas_space * dry_pressure / ATMOSPHERE * KELVIN / (KELVIN + temperature)
+    return Conditions(
+        pumped,
+        math.exp(p.hydrolysis_warming * min(warmer, HEAT_TOLERANCE)),
+        math.exp(p.acidogen_warming * min(warmer, HEAT_TOLERANCE)),
+        math.exp(p.methanogen_warming * warmer) * surviving,
+        equilibria(temperature),
+        normal_volume / MOLAR_VOLUME,
+        dry_pressure,
+        10**-p.hydrolysis_ph,
+        10**-p.acidogen_ph,
+        10**-p.methanogen_ph,
+    )
+
+
+@equation
+def solution_in(x: Array, p: Record, place: int) -> Solution:
+    per_water = 1 / x[s.WATER + place]
+    cations = x[s.CATIONS + place] * per_water
+    vfa = x[s.VFA + place] * per_water / p.vfa_cod
+    return Solution(cations, p.ammonium_share * cations, x[s.CARBON + place] * per_water, vfa)
+
+
+@equation
+def hydrogen_share(x: Array, p: Record) -> float:
+    return min(p.hydrogen_share * x[s.HYDROGEN_SHARE], 0.5)
+
+
+@equation
+def methane_formed(x: Array, p: Record, fermented: float, digested: float) -> float:
+    """As COD, from the COD that acidogens and methanogens take up."""
+    by_hydrogen = hydrogen_share(x, p) * (1 - p.acidogen_yield) * fermented
+    return by_hydrogen + (1 - p.methanogen_yield) * digested
+
+
+@equation
+def fill_rates(x: Array, p: Record, c: Conditions, rates: Array) -> tuple[float, float]:
+    """Write the table of rates. Returns the methane formed and the gas vented, in kmol/d."""
+    _move_water(x, p, c, rates)
+    _move_solutes(x, p, rates)
+    methane = stripped = 0.0
+    for place in range(3):
+        solution = solution_in(x, p, place)
+        protons = balance_protons(solution, c.equilibria)
+        if place == s.IMMOBILE:
+            _hydrolyse(x, p, c, protons, rates)
+        methane += _digest(x, p, c, place, protons, rates) / METHANE_COD
+        co2 = dissolved_co2(solution, c.equilibria, protons)
+        stripped += _strip(x, p, c, place, co2, rates)
+    return methane, _vent(x, c, methane + stripped, rates)
+
+
+@equation
+def _move_water(x: Array, p: Record, c: Conditions, rates: Array) -> None:
+    """Macropores drain at once, reservoir pores when the pump rests, and micropores never."""
+    tank, wetness = x[s.WATER + s.TANK], x[s.WETNESS]
+    pumped = c.pumped * tank * tank / (tank * tank + p.least_tank * p.least_tank)
+    reservoir = p.reservoir * p.bed_volume
+    free = max(x[s.WATER + s.MOBILE] - reservoir * (FILM + wetness), 0.0)
+    rates[INWARD, s.WATER + s.TANK] = pumped * p.contact * x[s.CONTACT]
+    rates[OUTWARD, s.WATER + s.MOBILE] = first_order(p.drainage, free)
+
+    charging = monod(p.drainage, pumped, p.drainage * reservoir)
+    rates[GAIN, s.WETNESS] = charging
+    rates[LOSS, s.WETNESS] = (charging + p.reservoir_discharge) * wetness
+
+    degraded = max(1 - (x[s.SOLIDS_FAST] + x[s.SOLIDS_SLOW]) / p.loaded_solids, 0.0)
+    opened = (p.dry_pores + p.pore_growth * degraded) * p.bed_volume
+    empty = max((p.loaded_water + opened) * x[s.PORE_SPACE] - x[s.WATER + s.IMMOBILE], 0.0)
+    supply = min(x[s.WATER + s.MOBILE] / reservoir, 1.0)
+    rates[INWARD, s.WATER + s.MOBILE] = p.soaking * wetness * supply * empty
+
+
+@equation
+def _move_solutes(x: Array, p: Record, rates: Array) -> None:
+    """Solutes go with the water and diffuse between the pores. Biomass clings to the solids."""
+    immobile, mobile = x[s.WATER + s.IMMOBILE], x[s.WATER + s.MOBILE]
+    diffusing = p.exchange * x[s.EXCHANGE] * immobile * (FILM + x[s.WETNESS])
+    pumping = rates[INWARD, s.WATER + s.TANK] / x[s.WATER + s.TANK]
+    draining = rates[OUTWARD, s.WATER + s.MOBILE] / mobile
+    soaking = rates[INWARD, s.WATER + s.MOBILE] / mobile
+    entering, leaving = diffusing / mobile, diffusing / immobile
+    for solute in range(s.SUBSTRATE, s.CATIONS + 1, 3):
+        mobility = p.biomass_mobility if s.ACIDOGENS <= solute <= s.METHANOGENS else 1.0
+        rates[INWARD, solute + s.TANK] = pumping * x[solute + s.TANK]
+        rates[INWARD, solute + s.MOBILE] = (soaking + mobility * entering) * x[solute + s.MOBILE]
+        rates[OUTWARD, solute + s.MOBILE] = draining * x[solute + s.MOBILE]
+        rates[OUTWARD, solute + s.IMMOBILE] = mobility * leaving * x[solute + s.IMMOBILE]
+
+
+@equation
+def _hydrolyse(x: Array, p: Record, c: Conditions, protons: float, rates: Array) -> None:
+    vfa = x[s.VFA + s.IMMOBILE] / x[s.WATER + s.IMMOBILE]
+    acidity = protons / (c.hydrolysis_protons * x[s.ACID_TOLERANCE])
+    pace = c.hydrolysis / ((1 + acidity**2) * (1 + vfa / p.hydrolysis_vfa))
+    settled = x[s.COLONISATION]
+    fast = p.hydrolysis_fast * x[s.FAST_RATE] * settled
+    slow = p.hydrolysis_slow * x[s.SLOW_RATE]
+    rates[LOSS, s.SOLIDS_FAST] = first_order(fast * pace, x[s.SOLIDS_FAST])
+    rates[LOSS, s.SOLIDS_SLOW] = first_order(slow * pace, x[s.SOLIDS_SLOW])
+    rates[GAIN, s.COLONISATION] = p.colonisation_rate * pace * settled
+    rates[LOSS, s.COLONISATION] = rates[GAIN, s.COLONISATION] * settled
+
+
+@equation
+def _digest(x: Array, p: Record, c: Conditions, place: int, protons: float, rates: Array) -> float:
+    """Uptake and decay of the microbes in one place. Returns the methane formed, as COD."""
+    per_water = 1 / x[s.WATER + place]
+    acidogens, methanogens = x[s.ACIDOGENS + place], x[s.METHANOGENS + place]
+    highest = p.acidogen_uptake * c.acidogens / (1 + (protons / c.acidogen_protons) ** 2)
+    substrate = x[s.SUBSTRATE + place] * per_water
+    fermented = acidogens * monod(highest, substrate, p.acidogen_saturation)
+
+    vigour = c.methanogens * x[s.ACTIVITY] * x[s.GROWTH]
+    highest = p.methanogen_uptake * vigour / (1 + (protons / c.methanogen_protons) ** 3)
+    saturation = p.methanogen_saturation * x[s.AFFINITY]
+    vfa = x[s.VFA + place] * per_water
+    digested = methanogens * haldane(highest, vfa, saturation, p.methanogen_inhibition)
+
+    rates[LOSS, s.SUBSTRATE + place] = fermented
+    rates[LOSS, s.VFA + place] = digested
+    rates[LOSS, s.ACIDOGENS + place] = first_order(p.decay, acidogens)
+    rates[LOSS, s.METHANOGENS + place] = first_order(p.decay, methanogens)
+    return methane_formed(x, p, fermented, digested)
+
+
+@equation
+def _strip(x: Array, p: Record, c: Conditions, place: int, co2: float, rates: Array) -> float:
+    """CO2 moves towards Henry's equilibrium. Returns what the gas space gains from one place."""
+    solubility = c.equilibria.henry * c.dry_pressure / c.gas_capacity
+    water = x[s.WATER + s.IMMOBILE] + x[s.WATER + s.MOBILE] + p.tank_transfer * x[s.WATER + s.TANK]
+    # The divisor makes `co2_transfer` the rate at which water and gas meet, whatever their sizes.
+    transfer = p.co2_transfer / (1 + solubility * water)
+    if place == s.TANK:
+        transfer *= p.tank_transfer
+    stripped = transfer * x[s.WATER + place] * (co2 - solubility * x[s.GAS_CO2])
+    rates[LOSS, s.CARBON + place] = max(stripped, 0.0)
+    rates[GAIN, s.CARBON + place] = max(-stripped, 0.0)
+    return stripped
+
+
+@equation
+def _vent(x: Array, c: Conditions, gained: float, rates: Array) -> float:
+    """The gas space is well mixed, stays at the pressure outside, and lets no air back in."""
+    held = x[s.GAS_METHANE] + x[s.GAS_CO2] + x[s.GAS_AIR]
+    vented = max(gained + PRESSURE_RELIEF * (held - c.gas_capacity), 0.0)
+    for gas in range(s.GAS_METHANE, s.GAS_AIR + 1):
+        rates[LOSS, gas] = vented / held * x[gas]
+    return vented
