@@ -193,3 +193,9 @@ def test_discovered_entries_work_as_pasted(leachtwin, plant_file, broker):
         rest = heard(leachtwin, "discover", pasted, expected=["battery"])
     assert len(tomllib.loads(entries)) == 8
     assert tomllib.loads(rest) == {}
+
+
+def test_a_plant_without_sensors_can_listen_and_discover(leachtwin, plant_file, broker):
+    path = plant_file("", f"[mqtt]\nport = {broker.port}")
+    heard(leachtwin, "check", path, "--listen", expected=["0 of 0 sensors"])
+    heard(leachtwin, "discover", path, expected=["Messages heard: 0", "listen longer"])

@@ -5,8 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.signals import EVERY, START, condition, series
+from tests.support.signals import EVERY, START, condition, plant_with, series
+from twin.plant.conditioning import Conditioner
 from twin.plant.observations import Reading
+from twin.service.logs import read_logs
 
 COUNTER = 's = { measures = "gas_volume", unit = "Nm3" }'
 
@@ -183,3 +185,20 @@ def test_the_measured_logger_loses_only_the_rows_of_its_resets(shared):
     totals = [float(row[2]) for row in rows]
     peaks = totals[80] - totals[0] + totals[353] + totals[365]  # the rows before each reset
     assert sum(increments(totals)) == pytest.approx(peaks)
+
+
+@pytest.mark.parametrize(
+    ("file", "keys", "logs", "millilitres"),
+    [
+        ("ampts_report.csv", 'column = "Blank 1 Volume [Nml]"', "", 496.4),
+        ("plc_tips.csv", 'counts = "tips"', 'columns = ["n", "time", "t", "p", "s"]', 86004.3),
+    ],
+)
+def test_instrument_exports_give_their_own_totals(shared, file, keys, logs, millilitres):
+    sensors = f's = {{ measures = "gas_volume", unit = "NmL", {keys} }}'
+    plant = plant_with(sensors, f'[logs]\ndate_order = "day_first"\ntimezone = "UTC"\n{logs}')
+    read = read_logs([shared / "real/exports" / file], plant, "r1", start=1.5e9)
+    readings = [one.reading for one in read.readings]
+    conditioner = Conditioner(plant.reactors["r1"], 1.5e9)
+    _, observations = conditioner.condition(conditioner.start(), readings, readings[-1].time)
+    assert sum(one.value for one in observations) == pytest.approx(millilitres * 1e-6)

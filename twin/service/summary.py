@@ -30,7 +30,7 @@ def describe_plant(plant: Plant) -> list[str]:
 
 
 def describe_batch(batch: Batch, plant: Plant) -> str:
-    solids = " and ".join(f"{solid.mass:.6g} kg of {solid.kind}" for solid in batch.solids)
+    solids = ", ".join(f"{solid.mass:.6g} kg of {solid.kind}" for solid in batch.solids)
     start = batch.start.astimezone(plant.zone)
     return (
         f"{solids} in {batch.reactor}, from {start:%Y-%m-%d %H:%M %Z}"
