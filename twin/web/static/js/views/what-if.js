@@ -1,0 +1,145 @@
+// Compares carrying on with the changes that the operator has in mind, and with the twin's remedy.
+
+import { ofReactor, post } from "../api.js";
+import { Chart, swatch } from "../charts/chart.js";
+import { part } from "../charts/plots.js";
+import { button, h, update } from "../dom.js";
+import { recordAction } from "../forms/entries.js";
+import { field, form } from "../forms/form.js";
+import { quiet, table } from "../parts.js";
+import { date, moment, now, span } from "../time.js";
+import { CELSIUS, GRAMS_PER_LITRE, MINUTES, PLAIN, UNITS, amount, chance, figure } from "../units.js";
+
+const STYLES = [
+  { colour: "third", dash: [8, 4] },
+  { colour: "fourth", dash: [2, 3] },
+  { colour: "plan", dash: [10, 3, 2, 3] },
+  { colour: "third", dash: [2, 3] },
+  { colour: "fourth", dash: [8, 4] },
+];
+
+export function whatIfPanel(reactor) {
+  const element = h("div");
+  const results = h("div", { class: "stack", "aria-live": "polite" });
+  const charts = [new Chart("what-if"), new Chart("what-if")];
+  const grid = h("div", { class: "charts", hidden: true }, charts.map((chart) => chart.element));
+  let detail, batch;
+
+  async function compare(values) {
+    const comparison = await post(ofReactor(reactor, "/what-if"), { scenarios: scenarios(values), remedy: true });
+    if (!element.isConnected) return;
+    const options = optionsOf(comparison, UNITS[detail.card.size]);
+    update(results, remedyNotice(comparison.remedy, detail), outcomes(options, detail), quiet(basis()));
+    grid.hidden = false;
+    plot(charts, options, detail);
+  }
+
+  return {
+    element,
+    show(fresh) {
+      detail = fresh;
+      if (batch === detail.batch.label) return;
+      batch = detail.batch.label;
+      const question = form({ fields: changes(detail), submit: "Compare", onSubmit: compare });
+      element.replaceChildren(h("div", { class: "what-if" }, question, h("div", { class: "stack" }, results, grid)));
+      question.requestSubmit();
+    },
+    close: () => charts.forEach((chart) => chart.close()),
+  };
+}
+
+const basis = () => `Worked out at ${moment(now())}, for a change made then. Nothing has been recorded.`;
+
+function changes({ card, has_tank: hasTank }) {
+  const { dose, liquid } = UNITS[card.size];
+  return [
+    h("h2", {}, "What if I …"),
+    quiet("Fill in one or more."),
+    field("bicarbonate", "dose sodium bicarbonate", { unit: dose }),
+    hasTank && field("replace_leachate", "replace leachate with water", { unit: liquid }),
+    hasTank &&
+      h(
+        "div",
+        { class: "pair" },
+        field("pump_on", "run the pump for", { unit: MINUTES }),
+        field("pump_every", "in every", { unit: MINUTES }),
+      ),
+    field("temperature", "hold the bed at", { unit: CELSIUS }),
+  ];
+}
+
+/** Each change by itself, and then all of them together. */
+function scenarios(values) {
+  const { bicarbonate, replace_leachate, pump_on, pump_every, temperature } = values;
+  const single = [{ bicarbonate }, { replace_leachate }, { pump_on, pump_every }, { temperature }];
+  const given = single.filter((scenario) => Object.values(scenario).some(Boolean));
+  return given.length > 1 ? [...given, values] : given;
+}
+
+function optionsOf({ baseline, scenarios: asked, remedy }, units) {
+  const isAll = (index) => asked.length > 1 && index === asked.length - 1;
+  const own = asked.map((outcome, index) => ({
+    ...STYLES[index],
+    label: isAll(index) ? "All of these" : describe(outcome.scenario, units),
+    outcome,
+  }));
+  const advised = remedy.outcome && {
+    colour: "second",
+    label: `Remedy: ${describe(remedy.outcome.scenario, units)}`,
+    outcome: remedy.outcome,
+  };
+  return [{ colour: "first", label: "Carry on as now", outcome: baseline }, advised, ...own].filter(Boolean);
+}
+
+function describe(scenario, { dose, liquid }) {
+  const value = (key) => parseFloat(scenario[key]);
+  const rhythm = () => `Pump ${span(value("pump_on"))} in every ${span(value("pump_every"))}`;
+  return [
+    scenario.bicarbonate && `Dose ${amount(value("bicarbonate"), dose)} of bicarbonate`,
+    scenario.replace_leachate && `Replace ${amount(value("replace_leachate"), liquid)} of leachate`,
+    scenario.pump_on && (value("pump_on") ? rhythm() : "Stop the pump"),
+    scenario.temperature && `Hold ${amount(value("temperature"), CELSIUS)}`,
+  ]
+    .filter(Boolean)
+    .join(" + ");
+}
+
+function remedyNotice({ advice, outcome }, detail) {
+  const { bicarbonate: mass, replace_leachate: volume } = outcome?.scenario ?? {};
+  const record = (label, action) => button(label, () => recordAction(detail, action), { class: "small" });
+  return h(
+    "div",
+    { class: "notice" },
+    h("span", {}, h("strong", {}, "The twin's advice. "), advice),
+    volume && record("Record the exchange", { kind: "replace_leachate", volume }),
+    mass && record("Record the dose", { kind: "dose_bicarbonate", mass }),
+  );
+}
+
+function outcomes(options, { card }) {
+  const row = (option) => {
+    const { souring_probability: risk, lowest_ph: ph, highest_vfa: vfa, methane, unload_at: unload } = option.outcome;
+    const cells = [
+      h("span", { class: "option" }, swatch(option), option.label),
+      chance(risk),
+      figure(ph, PLAIN, 1),
+      amount(vfa, GRAMS_PER_LITRE, 1),
+      amount(methane.value, UNITS[card.size].gas),
+      unload ? date(unload) : "as planned",
+    ];
+    return { key: option.label, cells };
+  };
+  return table(["Option", "Chance of souring", "Lowest pH", "Highest VFA", "Methane", "Unload"], options.map(row));
+}
+
+function plot([phChart, methaneChart], options, { card }) {
+  const { times } = options[0].outcome.forecast;
+  const setting = { between: [times[0], times.at(-1)], newest: times.at(-1), events: [] };
+  // With more than two, the bands would hide each other.
+  const bare = options.length > 2 ? { low: undefined, high: undefined } : {};
+  const traces = (name) =>
+    options.map((option) => ({ ...option, line: { ...part(option.outcome.forecast, name), ...bare } }));
+  const limits = [{ value: 6.3, label: "sour below" }];
+  phChart.show({ title: "Bed pH", unit: PLAIN, decimals: 1, leastSpan: 1, limits, traces: traces("ph_immobile") }, setting);
+  methaneChart.show({ title: "Methane", unit: UNITS[card.size].gas, traces: traces("methane") }, setting);
+}
