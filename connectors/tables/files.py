@@ -16,7 +16,16 @@ from connectors.tables.headers import (
     split_tables,
 )
 from connectors.tables.labels import key_of
-from connectors.tables.table import LineError, Notes, Options, Row, Table, listed, setting
+from connectors.tables.table import (
+    MAX_CELLS,
+    LineError,
+    Notes,
+    Options,
+    Row,
+    Table,
+    listed,
+    setting,
+)
 from connectors.tables.workbook import read_sheets
 
 MAX_BYTES = 50_000_000
@@ -45,7 +54,9 @@ def read_tables(
         rows = _choose_sheet(read_sheets(data), options, wanted, preferred_sheet)
         return _find_tables(_padded(rows), options, wanted, notes)
     content = text.decode(data, options.encoding)
-    separator = max(text.SEPARATORS, key=lambda sign: _fitness(content, sign, options, wanted))
+    head = content[:_HEAD_SIZE]
+    present = [sign for sign in text.SEPARATORS if sign in head]
+    separator = max(present, key=lambda sign: _fitness(head, sign, options, wanted), default=",")
     rows = list(text.split_rows(content, separator))
     text.drop_torn_cell(content, rows, notes)
     tables = _find_tables(rows, options, wanted, notes)
@@ -68,11 +79,11 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
-def _fitness(content: str, separator: str, options: Options, wanted: Wanted) -> tuple[int, ...]:
+def _fitness(head: str, separator: str, options: Options, wanted: Wanted) -> tuple[int, ...]:
     """How well a separator brings out a header, or else the stated columns, or else any cells."""
     rows: list[Row] = []
     with suppress(LineError):
-        rows.extend(islice(text.split_rows(content[:_HEAD_SIZE], separator), HEAD))
+        rows.extend(islice(text.split_rows(head, separator), HEAD))
     header = find_header(rows, wanted)
     if header is not None:
         return *header_score(rows[header].cells, wanted), len(rows[header].cells)
@@ -97,7 +108,7 @@ def _choose_sheet(
 def _padded(rows: list[Row]) -> list[Row]:
     """Cells of a workbook cannot slip, so a remark beside the table makes no row too long."""
     width = max((len(row.cells) for row in rows[:HEAD]), default=0)
-    if width * len(rows) > text.MAX_CELLS:
+    if width * len(rows) > MAX_CELLS:
         raise UnreadableError("the sheet is too wide for its length. Delete the unused columns")
     return [Row(line, cells[:width] + [""] * (width - len(cells))) for line, cells in rows]
 

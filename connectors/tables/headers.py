@@ -4,13 +4,16 @@ import re
 from collections.abc import Callable
 
 from connectors.tables.labels import VALUE_NAMES, key_of, names_a_time, split_label
-from connectors.tables.table import LineError, Notes, Row, Table, quoted
+from connectors.tables.table import MAX_CELLS, LineError, Notes, Row, Table, quoted
 
 Wanted = Callable[[str], bool]  # whether a label names a column that the caller can use
 HEAD = 200  # the first header is among this many rows
 
 _DATA = re.compile(
-    r"[-+<>]? ?[.,]?\d[\d.,'\s]*+([eE][-+]?\d+)?+ ?%?$|\d+:\d\d|\d+[-./ ]+\w+[-./ ]+\d\d"
+    r"[-+<>]? ?[.,]?\d[\d.,'\s]*+([eE][-+]?\d+)?+ ?%?$"  # 1,234.5
+    r"|\d+:\d\d"  # 9:30
+    r"|\d++[-./ ]++\w++[-./ ]++\d\d"  # 2.3.26, 2026-03-02, 2 Mar 2026
+    r"|\w{2,9}[.,]* .{0,20}\d{4}.{0,12}\d:\d\d"  # Mar 2, 2026 9:30
 )
 _NO_UNIT = ("", "na", "nan", "none", "unit", "units")
 
@@ -95,7 +98,9 @@ def _with_units(header: list[str], units: list[str]) -> list[str]:
 def fit_rows(table: Table, notes: Notes) -> Table:
     """Pad short rows. In a long row the values may have slipped, so it is skipped."""
     width = len(table.labels)
-    first = table.rows[0].cells
+    line, first = table.rows[0]
+    if width * len(table.rows) > MAX_CELLS:
+        raise LineError(line, f"the table has more than {MAX_CELLS:,} cells. Split the file")
     # Some loggers end each row with a separator, but not the header.
     usual = width + 1 if len(first) == width + 1 and not first[-1] else width
     rows, too_long = [], []

@@ -19,6 +19,8 @@ _WITH_DECIMAL = {
     ".": re.compile(r"\d*\.?\d*|[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"\d*,?\d*|[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+_PLAIN = re.compile(r"-?[01]{1,20}(\.[01]{1,20})?")
+_SHAPE = str.maketrans("23456789", "11111111")
 _LONGEST = 60  # characters
 
 
@@ -48,6 +50,16 @@ class Numbers:
         value = float(match["sign"] + plain + (match["power"] or ""))
         return (value, match["rest"] or "") if isfinite(value) else None
 
+    def are_plain(self, cells: list[str]) -> bool:
+        """Whether `float` reads every one of `cells` as `split` would, only much faster."""
+        try:
+            return all(
+                _PLAIN.fullmatch(shape) and self.split(shape) == (float(shape), "")
+                for shape in _shapes(cells)
+            )
+        except DecimalMarkError:
+            return False
+
     def _settle(self, digits: str) -> str:
         if self._stated:
             return self._stated
@@ -64,12 +76,17 @@ class Numbers:
     @cached_property
     def _marks_in_use(self) -> set[str]:
         found = set()
-        for cell in {cell for cell in self._cells if not isinstance(cell, Exact)}:
+        for cell in _shapes([cell for cell in self._cells if not isinstance(cell, Exact)]):
             if match := _match(cell.lstrip("<>≤≥= ")):
                 marks = _possible_marks(_without_gaps(match["digits"]), bool(match["power"]))
                 if len(marks) == 1:
                     found.add(marks[0])
         return found
+
+
+def _shapes(cells: list[str]) -> set[str]:
+    """The few ways in which many numbers are written: 20.39 and 70.51 both give 10.11."""
+    return set("\0".join(cells).translate(_SHAPE).split("\0"))
 
 
 def _match(cell: str) -> re.Match[str] | None:

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from connectors.errors import UnreadableError
 
+MAX_LINES = 1_100_000
+MAX_COLUMNS = 2000
+MAX_CELLS = 20_000_000
 _LINES_SHOWN = 5
 _LONGEST_QUOTE = 60
 

@@ -7,11 +7,17 @@ import re
 from collections.abc import Iterator
 
 from connectors.errors import UnreadableError
-from connectors.tables.table import LineError, Notes, Row, setting
+from connectors.tables.table import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_LINES,
+    LineError,
+    Notes,
+    Row,
+    setting,
+)
 
 SEPARATORS = ("\t", ";", ",", "|")
-MAX_LINES = 1_100_000
-MAX_CELLS = 20_000_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -65,7 +71,9 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
         for cells in reader:
             if reader.line_num > line and any(map(swallowed_row.search, cells)):
                 raise csv.Error
-            stripped = [cell.strip() for cell in cells]
+            if len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:]):
+                raise LineError(line, f"more than {MAX_COLUMNS} columns. Delete those not needed")
+            stripped = list(map(str.strip, cells[:MAX_COLUMNS]))
             if any(stripped):
                 yield Row(line, stripped)
             line = reader.line_num + 1
@@ -81,7 +89,7 @@ def drop_torn_cell(text: str, rows: list[Row], notes: Notes) -> None:
         return
     *_, earlier, before, last = rows
     if len(last.cells) < len(before.cells) == len(earlier.cells) and last.cells[-1]:
-        notes.add("skipped, the file ends in mid-row", last.line, last.cells[-1])
+        notes.add("skipped, cut off? If it is whole, add a line end", last.line, last.cells[-1])
         last.cells[-1] = ""
 
 

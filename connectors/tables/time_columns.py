@@ -5,6 +5,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from datetime import datetime, tzinfo
 from enum import Enum, auto
+from itertools import islice
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -15,8 +16,8 @@ from connectors.tables.labels import key_of, split_time_label
 from connectors.tables.table import Options, Table, listed, quoted, setting
 from connectors.timestamps import has_clock, parse_offset
 
-_SAMPLE = 50  # rows in which a column shows what it holds
-_CLOCK = re.compile(r"\d+:\d\d.*")
+_SAMPLE = 50  # filled cells in which a column shows what it holds
+_CLOCK = re.compile(r"\d+:\d\d[\d:.,]* *([^\d ].*)?")
 _EPOCH_FROM = 6e8  # 1989
 _DAY_NUMBERS = range(36526, 73051)  # a spreadsheet's 2000 to 2100
 
@@ -41,6 +42,7 @@ class _Content(Enum):
     DATE = auto()
     CLOCK = auto()
     NUMBER = auto()
+    TEXT = auto()
 
 
 def find_time_column(table: Table, taken: Collection[int], options: Options) -> TimeColumn:
@@ -60,21 +62,23 @@ def find_time_column(table: Table, taken: Collection[int], options: Options) -> 
 
 def second_time_column(table: Table, index: int, first: TimeColumn, options: Options) -> TimeColumn:
     """A further column of times, such as when a result was reported."""
-    if _first_content(table, index, options, len(table.rows)) is not _Content.NUMBER:
+    if _first_content(table, index, options) is not _Content.NUMBER:
         return TimeColumn(index, Form.WRITTEN, _zone_in(table.labels[index]) or first.zone)
     if first.form is Form.ELAPSED:
         options = options._replace(elapsed_unit=first.unit)
     return _counted(table, index, options)
 
 
-def _first_content(
-    table: Table, index: int, options: Options, rows: int = _SAMPLE
-) -> _Content | None:
-    cells = (row.cells[index] for row in table.rows[:rows])
-    return next(filter(None, (_content(cell, options) for cell in cells if cell)), None)
+def _first_content(table: Table, index: int, options: Options) -> _Content | None:
+    """None for an empty column."""
+    content = None
+    for cell in islice(filter(None, (row.cells[index] for row in table.rows)), _SAMPLE):
+        if (content := _content(cell, options)) is not _Content.TEXT:
+            break
+    return content
 
 
-def _content(cell: str, options: Options) -> _Content | None:
+def _content(cell: str, options: Options) -> _Content:
     with suppress(ValueError):
         if options.time_format and datetime.strptime(cell, options.time_format):  # noqa: DTZ007
             return _Content.MOMENT
@@ -82,37 +86,47 @@ def _content(cell: str, options: Options) -> _Content | None:
         return _Content.MOMENT if has_clock(cell) else _Content.DATE
     if _CLOCK.fullmatch(cell):
         return _Content.CLOCK
-    return _Content.NUMBER if is_data(cell) and not re.search(r"\d[-/:]", cell) else None
+    return _Content.NUMBER if is_data(cell) and not re.search(r"\d[-/:]", cell) else _Content.TEXT
 
 
 def _choose(table: Table, contents: dict[int, _Content], options: Options) -> int:
     names = {index: split_time_label(table.labels[index])[0] for index in contents}
-    for index in contents:
-        if key_of(options.time_column or "-") in {names[index], key_of(table.labels[index])} - {""}:
-            return index
-    dated = [index for index in contents if contents[index] in (_Content.MOMENT, _Content.DATE)]
-    named = [index for index in contents if names[index] in labels.TIME_NAMES]
-    if both := [index for index in dated if index in named]:
-        return min(both, key=lambda index: labels.TIME_NAMES.index(names[index]))
-    counted = [index for index in named if contents[index] is not _Content.CLOCK]
-    candidates = named if counted else dated or named
-    if len(candidates) == 1 and not {"month", "monat"} & set(names.values()):
-        return candidates[0]
-    if candidates:
+    stated = [
+        index
+        for index in contents
+        if options.time_column
+        and key_of(options.time_column) in (names[index], key_of(table.labels[index]))
+    ]
+    candidates = stated or _candidates(contents, names)
+    if not candidates or contents[candidates[0]] is _Content.TEXT:
+        line, cells = table.rows[0]
+        remedy = setting('time_column, or a pattern such as time_format = "%d.%m.%Y %H:%M",')
         raise UnreadableError(
-            f"the time could be in {listed([table.labels[index] for index in candidates])}. "
-            + setting(f"the column that holds all of it, as in {_time_column(table, candidates)},")
+            f"no column holds times that can be read. The columns are {listed(table.labels)}, "
+            f"and line {line} has {listed(cells)}. {remedy}"
         )
-    line, cells = table.rows[0]
-    raise UnreadableError(
-        f"no column holds times that can be read. The columns are {listed(table.labels)}, and line "
-        f"{line} has {listed(cells)}. "
-        + setting('time_column, or a pattern such as time_format = "%d.%m.%Y %H:%M",')
-    )
+    if len(candidates) > 1:
+        rivals = [table.labels[index] for index in candidates]
+        remedy = setting(f"the one that holds all of it, as in time_column = {quoted(rivals[0])},")
+        raise UnreadableError(f"the time could be in the columns {listed(rivals)}. {remedy}")
+    return candidates[0]
 
 
-def _time_column(table: Table, candidates: list[int]) -> str:
-    return f"time_column = {quoted(table.labels[candidates[0]])}"
+def _candidates(contents: dict[int, _Content], names: dict[int, str]) -> list[int]:
+    """Dates under a telling name, else numbers under one, else dates under any name."""
+    named = [index for index in contents if names[index] in labels.TIME_NAMES]
+    named.sort(key=lambda index: labels.TIME_NAMES.index(names[index]))
+    dated = [index for index in contents if contents[index] in (_Content.MOMENT, _Content.DATE)]
+    for index in named:
+        # Falling back from an unreadable column would make the choice depend on later rows.
+        is_unreadable = contents[index] is _Content.TEXT and names[index] in labels.MOMENT_NAMES
+        if index in dated or is_unreadable:
+            return [index]
+    timed = [index for index in named if contents[index] is not _Content.TEXT]
+    if any(contents[index] is _Content.NUMBER for index in named):
+        # Beside a month, "day" is no elapsed time.
+        return timed + [index for index in contents if names[index] in ("month", "monat")]
+    return dated or timed
 
 
 def _clock_beside(table: Table, index: int, contents: dict[int, _Content]) -> int | None:
@@ -140,7 +154,7 @@ def _clock_beside(table: Table, index: int, contents: dict[int, _Content]) -> in
 
 def _counted(table: Table, index: int, options: Options) -> TimeColumn:
     label = table.labels[index]
-    first = next(cell for cell in table.column(index) if is_data(cell))
+    first = next(filter(is_data, table.column(index)))
     whole = re.match(r"\d{0,20}", first)
     size = int(whole[0] or 0) if whole else 0
     zone = _zone_in(label) or options.zone

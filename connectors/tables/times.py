@@ -51,8 +51,10 @@ class Times:
     def _moments(self, rows: list[Row], column: TimeColumn) -> Iterator[tuple[int, datetime]]:
         for line, cells in rows:
             cell = cells[column.position]
-            if column.clock is not None:
-                cell = f"{_MIDNIGHT.sub('', cell)} {cells[column.clock] or '?'}"
+            if column.clock is not None and cells[column.clock]:
+                cell = f"{_MIDNIGHT.sub('', cell)} {cells[column.clock]}"
+            elif column.clock is not None and cell:
+                self._notes.add("no time of day, taken as midnight", line)
             try:
                 moment = self._moment(cell, column)
             except timestamps.DateOrderError as error:

@@ -7,8 +7,7 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from connectors.errors import UnreadableError
-from connectors.tables.table import Exact, Row
-from connectors.tables.text import MAX_CELLS, MAX_LINES
+from connectors.tables.table import MAX_CELLS, MAX_LINES, Exact, Row
 
 MAX_UNPACKED = 100_000_000  # bytes
 MAX_UNPACKED_BESIDE_SHEETS = 20_000_000  # styles and texts, which are all loaded at once

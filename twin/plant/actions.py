@@ -1,11 +1,15 @@
 """What an operator can do to a running batch."""
 
+from collections.abc import Iterator, Mapping
 from enum import StrEnum
-from typing import Self
+from typing import Any, Self
 
-from pydantic import AwareDatetime, Field, model_validator
+from pydantic import Field, model_validator
 
-from twin.plant.documents import Section
+from twin.plant.config import Plant
+from twin.plant.documents import Moment, Section, validate
+from twin.plant.faults import Fault, refuse
+from twin.plant.plausibility import LIQUID_RANGES, Range, implausible
 from twin.plant.units import Alkalinity, Concentration, Mass, Volume
 
 
@@ -17,9 +21,21 @@ class ActionKind(StrEnum):
     NOTE = "note"
 
 
+# The first key of each kind is required.
+_KEYS = {
+    ActionKind.DOSE_BICARBONATE: ("mass",),
+    ActionKind.DRAW_LEACHATE: ("volume",),
+    ActionKind.ADD_LEACHATE: ("volume", "vfa", "alkalinity"),
+    ActionKind.REPLACE_LEACHATE: ("volume", "vfa", "alkalinity"),
+    ActionKind.NOTE: ("note",),
+}
+_EXAMPLES = {"mass": "25 kg", "volume": "5 m3", "note": "door seal replaced"}
+_RANGES = {"mass": Range("mass", 1e-6, 20_000), **LIQUID_RANGES}
+
+
 class Action(Section):
     kind: ActionKind
-    time: AwareDatetime
+    time: Moment
     mass: Mass | None = Field(None, gt=0)  # of sodium bicarbonate, put into the tank
     volume: Volume | None = Field(None, gt=0)
     vfa: Concentration | None = Field(None, ge=0)  # of added liquid; left out, it is water
@@ -28,12 +44,21 @@ class Action(Section):
 
     @model_validator(mode="after")
     def _has_its_amount(self) -> Self:
-        if self.kind is ActionKind.NOTE:
-            needed, example = "note", "door seal replaced"
-        elif self.kind is ActionKind.DOSE_BICARBONATE:
-            needed, example = "mass", "25 kg"
-        else:
-            needed, example = "volume", "5 m3"
+        needed = _KEYS[self.kind][0]
         if not getattr(self, needed):
-            raise ValueError(f'{self.kind} needs a {needed}, such as "{example}"')
+            raise ValueError(f'{self.kind} needs a {needed}, such as "{_EXAMPLES[needed]}"')
         return self
+
+
+def parse_action(document: Mapping[str, Any], plant: Plant, source: str) -> Action:
+    """A plausible action. A time without an offset is in the plant's time zone."""
+    action = validate(Action, document, source, zone=plant.zone)
+    refuse(_action_faults(action, document), document, source)
+    return action
+
+
+def _action_faults(action: Action, document: Mapping[str, Any]) -> Iterator[Fault]:
+    for key in _RANGES:
+        if getattr(action, key) is not None and key not in _KEYS[action.kind]:
+            yield Fault((key,), f"{action.kind} takes no {key}. Leave it out")
+    yield from implausible(action, _RANGES, document)

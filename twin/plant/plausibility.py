@@ -1,8 +1,12 @@
 """Questions a value that cannot be meant, and names the unit that probably was."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
+from twin.plant.documents import Section
+from twin.plant.faults import Fault, given_at
 from twin.plant.sensors import GAS_METERS, KINDS, Measures, Sensor
+from twin.plant.toml_files import Location
 from twin.plant.units import USUAL_UNITS, Unit, is_normal, split_quantity, unit_of
 
 
@@ -12,45 +16,47 @@ class Range(NamedTuple):
     dimension: str
     lowest: float
     highest: float
+    or_zero: bool = False
+
+    def holds(self, value: float) -> bool:
+        return self.lowest <= value <= self.highest or (self.or_zero and value == 0)
 
 
-VFA = Range("concentration", 0.0, 100.0)
-ALKALINITY = Range("alkalinity", 0.05, 100.0)
 LAB_KINDS = (Measures.VFA, Measures.ALKALINITY)
+LIQUID_RANGES = {
+    "volume": Range("volume", 1e-7, 10_000, or_zero=True),
+    "vfa": Range("concentration", 0, 100),
+    "alkalinity": Range("alkalinity", 0.02, 100, or_zero=True),  # zero below pH 5
+}
 _VFA_TRACE = 0.01  # g/L; no lab gives decimals of mg/L below this, but it does of g/L
-_LIKELY_FIRST = ("%", "mg/L", "g/L", "NL/kg", "L", "L/h", "d", "h", "min")
+_LIKELY_FIRST = ("%", "mg/L", "g/L", "NL/kg", "L", "L/h", "d")
 
 
-def question(value: float, unit: str, usual: Range) -> str | None:
-    """What is wrong with `value`, which was written in `unit`, if anything."""
-    if usual.lowest <= value <= usual.highest:
-        return None
-    conversion = unit_of(usual.dimension, unit)
-    written = conversion.from_own(value)
-    lowest, highest = conversion.from_own(usual.lowest), conversion.from_own(usual.highest)
-    doubt = f"{written:.6g} {unit} is not plausible: expected {lowest:.6g} to {highest:.6g} {unit}"
-    likely = _likely_unit(written, usual)
-    return f'{doubt}. Did you mean "{written:.6g} {likely}"?' if likely else f"{doubt}. Check it."
+def implausible(
+    section: Section, ranges: Mapping[str, Range], document: Mapping[str, Any], at: Location = ()
+) -> Iterator[Fault]:
+    """The quantities out of range in `section`, which stands in `document` at `at`."""
+    for key, usual in ranges.items():
+        if (given := given_at(document, (*at, key))) is not None:
+            unit = split_quantity(str(given))[1] or USUAL_UNITS[usual.dimension][0]
+            if doubt := _question(getattr(section, key), unit, usual):
+                yield Fault((*at, key), doubt)
 
 
-def question_reading(sensor: Sensor, sent: float) -> str | None:
-    """What is wrong with a value that was entered for `sensor`, in its unit, if anything."""
+def question_reading(sensor: Sensor, sent: float, unit: str = "") -> str | None:
+    """What is wrong with a value for `sensor`, in its own unit or else in `unit`, if anything."""
+    if unit:
+        sensor = Sensor(measures=sensor.measures, unit=unit)
     if sent in sensor.invalid:
         return None
-    kind = KINDS[sensor.measures]
+    dimension, _, lowest, highest = KINDS[sensor.measures]
     value = sensor.conversion.to_own(sent)
-    if not kind.dimension or not sensor.unit:
-        if kind.lowest <= value <= kind.highest:
-            return None
-        return f"{sent:g} is not plausible: expected {kind.lowest:g} to {kind.highest:g}. Check it."
-    if sensor.measures is Measures.VFA and 0 < value < _VFA_TRACE and sent > value and sent % 1:
-        return (
-            f'{sent:g} {sensor.unit} is less than a lab can measure. Did you mean "{sent:g} g/L"?'
-        )
-    if sensor.measures is Measures.ALKALINITY and value == 0:
-        return None  # a sample that is below pH 5 already
-    usual = {Measures.VFA: VFA, Measures.ALKALINITY: ALKALINITY}.get(sensor.measures)
-    return question(value, sensor.unit, usual or Range(kind.dimension, kind.lowest, kind.highest))
+    if dimension and sensor.unit:
+        usual = LIQUID_RANGES.get(sensor.measures, Range(dimension, lowest, highest))
+        return _question(value, sensor.unit, usual)
+    if lowest <= value <= highest:
+        return None
+    return f"{value:g} is not plausible: expected {lowest:g} to {highest:g}. Check it."
 
 
 def parse_reading(sensor: Sensor, text: str) -> float:
@@ -58,7 +64,7 @@ def parse_reading(sensor: Sensor, text: str) -> float:
     is_below = sensor.measures in LAB_KINDS and text.lstrip().startswith("<")
     number, unit = split_quantity(text.replace("<", "", is_below))
     value = conversion_to(sensor, unit).to_own(number) if unit else number
-    if doubt := question_reading(sensor, value):
+    if doubt := question_reading(sensor, number, unit):
         raise ValueError(doubt)
     return value / 2 if is_below else value
 
@@ -78,10 +84,23 @@ def conversion_to(sensor: Sensor, unit: str, trust_normal: bool = False) -> Unit
     return Unit(written.factor / own.factor, (written.offset - own.offset) / own.factor)
 
 
+def _question(value: float, unit: str, usual: Range) -> str | None:
+    conversion = unit_of(usual.dimension, unit)
+    written = float(f"{conversion.from_own(value):.6g}")
+    is_trace = usual == LIQUID_RANGES["vfa"] and 0 < value < _VFA_TRACE
+    if is_trace and conversion.factor == 1e-3 and written % 1:
+        return f'{written:g} {unit} is less than a lab can measure. Did you mean "{written:g} g/L"?'
+    if usual.holds(value):
+        return None
+    lowest, highest = conversion.from_own(usual.lowest), conversion.from_own(usual.highest)
+    doubt = f"{written:g} {unit} is not plausible: expected {lowest:g} to {highest:g} {unit}"
+    likely = _likely_unit(written, usual)
+    return f'{doubt}. Did you mean "{written:g} {likely}"?' if likely else f"{doubt}. Check it."
+
+
 def _likely_unit(written: float, usual: Range) -> str | None:
-    units = [unit for unit in USUAL_UNITS[usual.dimension] if not is_normal(unit)]
-    preferred = [unit for unit in _LIKELY_FIRST if unit in USUAL_UNITS[usual.dimension]]
-    for unit in (*preferred, *units):
-        if usual.lowest <= unit_of(usual.dimension, unit).to_own(written) <= usual.highest:
+    units = USUAL_UNITS[usual.dimension]
+    for unit in sorted(units, key=lambda unit: unit not in _LIKELY_FIRST):
+        if usual.holds(unit_of(usual.dimension, unit).to_own(written)):
             return unit
     return None

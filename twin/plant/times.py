@@ -26,7 +26,7 @@ def zone_named(name: str) -> ZoneInfo:
     raise ValueError('there is no such time zone. Name it by its city, such as "Europe/Berlin"')
 
 
-def parse_time(given: str | datetime | date, zone: ZoneInfo) -> datetime:
+def parse_time(given: str | datetime | date, zone: ZoneInfo | None) -> datetime:
     """The moment meant by "2026-03-02 09:30" or "2.3.2026 9:30", with a fixed offset.
 
     Raises ValueError for a local time that a clock change skips or repeats.
@@ -34,7 +34,16 @@ def parse_time(given: str | datetime | date, zone: ZoneInfo) -> datetime:
     moment = given if isinstance(given, datetime) else _parse_text(str(given))
     if moment.year not in _YEARS:
         raise ValueError(f"the year {moment.year} cannot be right. Write a time such as {_EXAMPLE}")
-    return moment if moment.tzinfo else _on_local_clock(moment, zone)
+    if moment.tzinfo:
+        return _with_fixed_offset(moment)
+    if zone is None:
+        raise ValueError(f"the offset from UTC is missing. Write a time such as {_EXAMPLE}+01:00")
+    return _on_local_clock(moment, zone)
+
+
+def _with_fixed_offset(moment: datetime) -> datetime:
+    """Only such a time compares equal to its stored text during a clock change."""
+    return datetime.fromisoformat(moment.isoformat())
 
 
 def _parse_text(text: str) -> datetime:
@@ -70,13 +79,13 @@ def _with_iso_date(text: str) -> str:
             )
     else:
         return text
-    return f"{year}-{month:02}-{day:02}{text[match.end() :]}"
+    return f"{year:04}-{month:02}-{day:02}{text[match.end() :]}"
 
 
 def _on_local_clock(moment: datetime, zone: ZoneInfo) -> datetime:
     first, second = (moment.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
     if first.utcoffset() == second.utcoffset():
-        return datetime.fromisoformat(first.isoformat())
+        return _with_fixed_offset(first)
     if first.astimezone(UTC) > second.astimezone(UTC):
         raise ValueError(
             f"the clocks in {zone} skipped {moment:%Y-%m-%d %H:%M}. Give a time before or after"

@@ -19,7 +19,7 @@ from twin.errors import InputError
 from twin.plant.config import Plant
 from twin.plant.observations import Reading
 from twin.plant.units import unit_of
-from twin.service.logs_columns import Column, ColumnMatcher
+from twin.service.logs_columns import Column, ColumnMatcher, Rank
 from twin.service.logs_values import NO_VALUE, ColumnReader
 
 _REACTOR_NAMES = ("reactor", "reaktor", "digester", "fermenter", "box", "bottle")
@@ -38,6 +38,7 @@ class LoggedReading(NamedTuple):
 class Logs(NamedTuple):
     readings: list[LoggedReading]  # sorted, without repeats
     summary: list[str]  # lines for the user
+    names_reactor: bool  # whether the files themselves say which reactor their values are of
 
 
 def read_logs(
@@ -50,23 +51,23 @@ def read_logs(
     """
     plant.reactor_named(reactor)
     values: dict[tuple[float, str, float], float] = {}
-    summary = []
-    for path in paths:
-        log = _Log(path, plant, reactor, start)
+    logs = [_Log(path, plant, reactor, start) for path in paths]
+    for path, log in zip(paths, logs, strict=True):
         try:
             log.read_into(values)
         except UnreadableError as error:
             raise InputError(
                 f"{path}{',' if isinstance(error, LineError) else ':'} {error}"
             ) from None
-        summary += log.summary()
-    return Logs(list(_without_repeats(values)), summary)
+    summary = [line for log in logs for line in log.summary()]
+    return Logs(list(_without_repeats(values)), summary, all(log.names_reactor for log in logs))
 
 
 def _without_repeats(values: dict[tuple[float, str, float], float]) -> Iterator[LoggedReading]:
     previous = None
-    for (time, sensor, reported), value in sorted(values.items()):
-        reading = Reading(time, sensor, value)
+    for key in sorted(values):
+        time, sensor, reported = key
+        reading = Reading(time, sensor, values[key])
         if reading != previous:
             yield LoggedReading(reading, reported)
         previous = reading
@@ -87,9 +88,10 @@ class _Part(NamedTuple):
 
     @property
     def numeric_cells(self) -> Iterator[str]:
-        counted = [self.time] if self.time.form is not Form.WRITTEN else []
-        for column in (*self.columns, *counted):
+        for column in self.columns:
             yield from self.table.column(column.position)
+        if self.time.form is not Form.WRITTEN:
+            yield from self.table.column(self.time.position)
 
 
 class _Log:
@@ -106,6 +108,7 @@ class _Log:
         self._unused: dict[str, None] = {}
         self._time_sources: dict[str, None] = {}
         self._span: list[float] = []
+        self.names_reactor = False
 
     def read_into(self, values: dict[tuple[float, str, float], float]) -> None:
         try:
@@ -115,6 +118,8 @@ class _Log:
         except NoHeaderError as error:
             raise self._no_match(error.labels) from None
         parts = self._parts(tables)
+        ranks = {column.rank for part in parts for column in part.columns}
+        self.names_reactor |= ranks == {Rank.WITH_REACTOR}
         cells = (cell for part in parts for cell in part.numeric_cells)
         numbers = Numbers(cells, self._options.decimal, tables[0].separator)
         times = Times(tables, numbers, self._options, self._notes)
@@ -166,6 +171,7 @@ class _Log:
                 f"column {quoted(label)} names {listed(list(meant)) or 'nothing'}, but the plant "
                 f"has {listed(list(known.values()))}. Use the plant's names, or rename the column"
             )
+        self.names_reactor = True
         rows = []
         for row in table.rows:
             if meant[row.cells[at]] == self._reactor:

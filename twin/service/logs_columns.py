@@ -41,6 +41,7 @@ class Column(NamedTuple):
     sensor: str
     unit: str  # as the label states it; empty where it is the sensor's own
     conversion: Unit  # to the sensor's unit
+    rank: Rank
 
 
 class _Match(NamedTuple):
@@ -119,7 +120,9 @@ class ColumnMatcher:
             raise UnreadableError(
                 f"column {quoted(labels[index])}, sensor {name}: {error}"
             ) from None
-        return Column(index, labels[index], name, unit if conversion != _SAME else "", conversion)
+        return Column(
+            index, labels[index], name, unit if conversion != _SAME else "", conversion, rank
+        )
 
 
 def _suffixes(label: str) -> Iterator[tuple[str, str]]:

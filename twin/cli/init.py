@@ -1,0 +1,59 @@
+"""leachtwin init"""
+
+import re
+import shlex
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+from zoneinfo import ZoneInfo
+
+import typer
+
+from twin.errors import InputError
+from twin.resources import shipped
+
+app = typer.Typer()
+
+
+class Example(StrEnum):
+    FARM = "farm"
+    PILOT = "pilot"
+    BOTTLE = "bottle"
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
+    example: Annotated[Example, typer.Option(help="The kind of plant.")] = Example.FARM,
+) -> None:
+    """Write a commented plant.toml and batch.toml to start from. Nothing is overwritten."""
+    plant, batch = folder / "plant.toml", folder / "batch.toml"
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a folder, as in `leachtwin init my-plant`")
+    for path in (plant, batch):
+        if path.exists() or path.is_symlink():
+            raise InputError(f"{path} exists, so nothing was written. Give another folder")
+
+    zone = _local_zone()
+    folder.mkdir(parents=True, exist_ok=True)
+    _write_example(example, plant, "timezone", zone.key)
+    _write_example(example, batch, "start", f"{datetime.now(zone):%Y-%m-%d %H:%M}")
+    print(f"Wrote {plant} and {batch}, in the time zone {zone.key}, with a batch that starts now.")
+    print("Change their example numbers to yours, then check them:")
+    print("   ", shlex.join(["leachtwin", "check", str(plant), "--batch", str(batch)]))
+
+
+def _local_zone() -> ZoneInfo:
+    from tzlocal import get_localzone_name
+
+    try:
+        return ZoneInfo(get_localzone_name() or "UTC")
+    except (LookupError, ValueError, OSError):
+        return ZoneInfo("UTC")
+
+
+def _write_example(example: Example, path: Path, key: str, value: str) -> None:
+    text = (shipped("config") / example / path.name).read_text(encoding="utf-8")
+    with path.open("x", encoding="utf-8") as file:
+        file.write(re.sub(rf'(?m)^{key} = ".*?"', f'{key} = "{value}"', text))
