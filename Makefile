@@ -23,7 +23,7 @@ bench: .venv/has-test servers
 # Each is a command and the Debian package that brings it.
 servers:
 	@.ci/need mosquitto:mosquitto influxd:influxdb chromium:chromium openssl:openssl \
-		systemd-analyze:systemd git:git
+		systemd-analyze:systemd docker-compose:docker-compose faketime:faketime git:git
 
 .venv/has-pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

@@ -13,7 +13,7 @@ from twin.errors import InputError, NotFoundError
 from twin.estimation.estimator import Estimator
 from twin.plant.actions import Action
 from twin.plant.batch import Batch
-from twin.plant.config import Plant, Reactor
+from twin.plant.config import Plant
 from twin.plant.observations import Reading
 from twin.plant.units import DAY, MINUTE
 from twin.service.alarms import AlarmPanel
@@ -42,7 +42,7 @@ class Desk:
 
         One that started before another of its reactor is history, and is registered as ended.
         """
-        reactor, start = self.reactor(batch.reactor), batch.start.timestamp()
+        reactor, start = self._plant.reactor_named(batch.reactor), batch.start.timestamp()
         Estimator(reactor, batch)  # refuses what cannot be modelled
         self._refuse_future("The batch's start", start, START_AHEAD)
         with self._store.transaction():
@@ -66,7 +66,7 @@ class Desk:
         with self._store.transaction():
             batch, now = self.running_batch(reactor), self._clock()
             if time is None:
-                last = horizon(self._store, batch, self.reactor(reactor), now)
+                last = horizon(self._store, batch, self._plant.reactor_named(reactor), now)
                 time = last if now - last > LONGEST_COAST else now
             self._refuse_future("The end", time)
             if time < batch.start:
@@ -110,7 +110,7 @@ class Desk:
     def record_action(self, reactor: str, action: Action) -> StoredAction:
         """Record what was done. The same action at the same time is recorded once."""
         time, document = action.time.timestamp(), action.model_dump(mode="json", exclude_unset=True)
-        self.reactor(reactor)
+        self._plant.reactor_named(reactor)
         self._refuse_future("The action's time", time)
         with self._store.transaction():
             if not any(b.start <= time <= (b.end or time) for b in self._store.batches.of(reactor)):
@@ -137,14 +137,8 @@ class Desk:
             self._store.actions.remove(action)
             self._store.batches.mark_dirty(reactor, action.time, action.time)
 
-    def reactor(self, name: str) -> Reactor:
-        if name not in self._plant.reactors:
-            known = ", ".join(list(self._plant.reactors)[:20])
-            raise NotFoundError(f"The plant has no reactor {name!r}. It has {known}.")
-        return self._plant.reactors[name]
-
     def running_batch(self, reactor: str) -> StoredBatch:
-        self.reactor(reactor)
+        self._plant.reactor_named(reactor)
         if batch := self._store.batches.running(reactor):
             return batch
         raise NotFoundError(f"{reactor} has no running batch. Start one first.")
@@ -189,7 +183,7 @@ class Desk:
         return self._store.journal.record(kind, self._clock(), reactor, document)
 
     def _check_sensors(self, reactor: str, names: set[str]) -> None:
-        sensors = self.reactor(reactor).sensors
+        sensors = self._plant.reactor_named(reactor).sensors
         if unknown := sorted(names - sensors.keys()):
             raise NotFoundError(
                 f"{reactor} has no sensor {unknown[0]!r}. It has {', '.join(sensors) or 'none'}; "

@@ -43,10 +43,9 @@ class LiveBatch:
 
     def go_back_before(self, time: float) -> None:
         """Forget every state that `time` is part of. Their checkpoints must be gone already."""
-        step = self.timeline.step_holding(time)
-        if step > self.state.step:
+        if time > self.time:
             return
-        sound = [state for state in self._recent if state.step < step]
+        sound = [state for state in self._recent if self.timeline.end_of(state.step) < time]
         if not sound:
             self._forecast_due = -inf
         self._recent = deque(sound or [self._resume()], maxlen=STATES_IN_MEMORY)
@@ -89,7 +88,9 @@ class LiveBatch:
                 store.results.put_forecast(stored, forecast._asdict())
             outlook.save_summary(store, stored, estimator.assess(self.state.belief), forecast)
         if forecast:
-            self._forecast_due = self.time + FORECAST_EVERY
+            self._forecast_due = (
+                self.time + FORECAST_EVERY - (self.time - stored.start) % FORECAST_EVERY
+            )
         self.present, self.is_concluded = self.state, True
 
     def _resume(self) -> State:
