@@ -5,6 +5,8 @@ from typing import Any
 
 from connectors.payloads.faults import PayloadError, Reason, quoted
 
+MAX_LINES = 50_000
+
 # Possessive quantifiers keep the time linear on a long line that turns out to be malformed.
 _NAME = r"(?:[^\\ ,=]|\\.)++"
 _VALUE = r'"(?:[^\\"]|\\.)*+"|[^ ,"]++'
@@ -22,6 +24,8 @@ _BOOLEANS = {"t": True, "true": True, "f": False, "false": False}
 
 def parse_lines(text: str) -> list[dict[str, Any]]:
     """One object a line, with the keys of Telegraf's JSON: name, tags, fields and timestamp."""
+    if text.count("\n") >= MAX_LINES:
+        raise PayloadError(Reason.TOO_LARGE, f"the payload has over {MAX_LINES} lines")
     lines = (line.strip() for line in text.split("\n"))
     return [_parse_line(line) for line in lines if line and not line.startswith("#")]
 

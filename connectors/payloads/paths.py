@@ -1,7 +1,7 @@
 """Paths into a parsed payload, such as `COUNTER.C1` or `values[id=Box1.Gas].v`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from connectors.errors import UnreadableError
@@ -24,11 +24,12 @@ class Selector(NamedTuple):
 Step = str | int | Selector
 # A value, and the objects that enclose it from the nearest outwards.
 Match = tuple[Any, tuple[dict[str, Any], ...]]
+ByLabel = dict[str | None, list[Any]]
 
 
 class Index(NamedTuple):
     items: list[Any]  # held on to, so that no other list gets its id()
-    by_label: dict[str | None, list[Any]]
+    by_label: ByLabel
 
 
 # The lists of one message are sorted by label once, however many sensors pick from them.
@@ -68,6 +69,17 @@ def _unquote(text: str) -> str:
     return text.strip().strip('"')
 
 
+def beside(path: tuple[Step, ...], value_path: tuple[Step, ...]) -> tuple[Step, ...]:
+    """`path` without the start that it shares with `value_path`.
+
+    So `values.t` means the time in the same entry as `values.v`, and not that of the first entry.
+    """
+    shared = 0
+    while shared < min(len(path), len(value_path)) - 1 and path[shared] == value_path[shared]:
+        shared += 1
+    return path[shared:] if shared and isinstance(path[shared], str) else path
+
+
 def format_path(steps: Iterable[Step]) -> str:
     """The text that `parse_path` reads as `steps`."""
     text = ""
@@ -91,8 +103,7 @@ def find(document: Any, steps: Iterable[Step], indexes: Indexes) -> list[Match]:
             matches = [
                 (item[step], (item, *around))
                 for node, around in matches
-                for item in (node if isinstance(node, list) else (node,))
-                if isinstance(item, dict) and step in item
+                for item in _holders(node, step, indexes)
             ]
         elif isinstance(step, int):
             lists = [match for match in matches if isinstance(match[0], list)]
@@ -102,15 +113,29 @@ def find(document: Any, steps: Iterable[Step], indexes: Indexes) -> list[Match]:
     return matches
 
 
+def _holders(node: Any, key: str, indexes: Indexes) -> Sequence[Any]:
+    """`node` if it has `key`, or those of its items that have."""
+    if isinstance(node, list):
+        return _index(node, (), indexes).get(key, ())
+    return (node,) if isinstance(node, dict) and key in node else ()
+
+
 def _select(node: Any, selector: Selector, indexes: Indexes) -> list[Any]:
-    if not isinstance(node, list):
-        return [node] if label_of(node, selector.keys) == selector.wanted else []
-    key = (id(node), selector.keys)
-    if key not in indexes:
-        indexes[key] = Index(node, {})
-        for item in node:
-            indexes[key].by_label.setdefault(label_of(item, selector.keys), []).append(item)
-    return indexes[key].by_label.get(selector.wanted, [])
+    if isinstance(node, list):
+        return _index(node, selector.keys, indexes).get(selector.wanted, [])
+    return [node] if label_of(node, selector.keys) == selector.wanted else []
+
+
+def _index(items: list[Any], keys: tuple[str, ...], indexes: Indexes) -> ByLabel:
+    """The objects in a list by what `keys` lead to, or without `keys` by each key they have."""
+    if (id(items), keys) not in indexes:
+        by_label: ByLabel = {}
+        for item in items:
+            if isinstance(item, dict):
+                for label in [label_of(item, keys)] if keys else item:
+                    by_label.setdefault(label, []).append(item)
+        indexes[id(items), keys] = Index(items, by_label)
+    return indexes[id(items), keys].by_label
 
 
 def label_of(node: Any, keys: Iterable[str]) -> str | None:

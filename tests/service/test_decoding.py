@@ -110,6 +110,23 @@ def test_a_wrong_clock_can_be_ignored():
     assert outcome(dated("2099-01-01T00:00:00Z"), ", ignore_time = true") == [(NOW, 5)]
 
 
+@pytest.mark.parametrize("prefix", ["", "rows.", "rows[id=b]."])
+def test_time_and_quality_are_those_of_the_values_own_entry(prefix):
+    rows = [
+        {"id": "a", "v": 1, "at": START, "ok": False},
+        {"id": "b", "v": 2, "at": START + 1, "ok": True},
+        {"id": "b", "v": 3, "at": START + 2, "ok": True},
+    ]
+    keys = f', path = "rows[id=b].v", time_path = "{prefix}at", quality_path = "{prefix}ok"'
+    assert outcome(json.dumps({"rows": rows}), keys) == [(START + 1, 2), (START + 2, 3)]
+
+
+def test_the_time_can_be_an_entry_of_its_own():
+    rows = [{"id": "b", "v": 2}, {"id": "clock", "v": START}]
+    keys = ', path = "rows[id=b].v", time_path = "rows[id=clock].v"'
+    assert outcome(json.dumps({"rows": rows}), keys) == [(START, 2)]
+
+
 def test_a_stated_time_path_must_be_there():
     assert outcome(dated(START), ', time_path = "at"') == ["bad_time"]
 
@@ -165,6 +182,7 @@ def test_a_retained_message_needs_its_own_time(payload, result):
         pytest.param('{"value": ' + "9" * 5000 + "}", "unreadable", id="endless number"),
         pytest.param("a,b=" * 250_000, "unreadable", id="endless line"),
         pytest.param("5" + " " * 2**20, "too_large", id="over 1 MiB"),
+        pytest.param("a b=1\n" * 50_001, "too_large", id="too many lines"),
         pytest.param("[" * 100_000, "too_deep", id="endless nesting"),
         ('{"value": 5, "x": ' + "[" * 32 + "]" * 32 + "}", "too_deep"),
         ('{"value": 5, "x": ' + "[" * 31 + "]" * 31 + ', "y": []}', (NOW, 5)),

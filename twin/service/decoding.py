@@ -10,7 +10,7 @@ from connectors.errors import UnreadableError
 from connectors.payloads.documents import parse_payload
 from connectors.payloads.extraction import Extractor
 from connectors.payloads.faults import PayloadError, Reason, quoted
-from connectors.payloads.paths import Indexes, Match, Step, parse_path
+from connectors.payloads.paths import Indexes, Match, Step, beside, parse_path
 from connectors.payloads.times import TimeReader
 from connectors.payloads.values import ValueReader, spelling
 from connectors.topics import has_wildcard
@@ -122,12 +122,13 @@ def _refuse(listeners: list[Listener], reason: Reason, detail: str) -> Decoded:
 def _extractor(sensor: Sensor, plant_zone: ZoneInfo, place: str) -> Extractor:
     zone = ZoneInfo(sensor.timezone) if sensor.timezone else plant_zone
     is_switch = sensor.measures is Measures.PUMP_STATE
+    path = _path(sensor.path, f"{place}.path")
     return Extractor(
         values=ValueReader(sensor.on, sensor.off, sensor.invalid, is_switch, sensor.has_unit),
         times=None if sensor.ignore_time else TimeReader(zone, sensor.time_format),
-        path=_path(sensor.path, f"{place}.path"),
-        time_path=_path(sensor.time_path, f"{place}.time_path"),
-        quality_path=_path(sensor.quality_path, f"{place}.quality_path"),
+        path=path,
+        time_path=beside(_path(sensor.time_path, f"{place}.time_path"), path),
+        quality_path=beside(_path(sensor.quality_path, f"{place}.quality_path"), path),
         good=frozenset(map(spelling, sensor.good)),
     )
 

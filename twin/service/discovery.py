@@ -75,12 +75,13 @@ class Discovery:
     def report(self) -> str:
         """TOML for a reactor's table of sensors. What could not be guessed is commented out."""
         new = sorted(filter(_can_be_written, self._sightings), key=_spelt)
-        taken = {name for reactor in self._plant.reactors.values() for name in reactor.sensors}
+        in_use = (name for reactor in self._plant.reactors.values() for name in reactor.sensors)
+        taken = {_bare(name) for name in in_use} | {"time", "reported"}
         guessed, others = [], []
         for place in new:
             measures = guess_measures(_names(place))
-            name = next(name for name in _name_choices(place) if name not in taken)
-            taken.add(name)
+            name = next(name for name in _name_choices(place) if _bare(name) not in taken)
+            taken.add(_bare(name))
             entry = _entry(name, place, measures, self._sightings[place])
             if measures:
                 guessed.append(entry)
@@ -171,6 +172,11 @@ def _names(place: Place) -> list[str]:
     steps = (step.wanted if isinstance(step, Selector) else str(step) for step in place.path)
     filler = ("", "v", "val", "value", "values", "fields", "metrics", "state", "sensor", "tele")
     return [name for name in (*place.topic.split("/"), *steps) if name.lower() not in filler]
+
+
+def _bare(name: str) -> str:
+    """Log files cannot tell apart names that differ only in case or signs."""
+    return re.sub(r"[\W_]", "", name.casefold())
 
 
 def _name_choices(place: Place) -> Iterator[str]:
