@@ -66,6 +66,12 @@ def test_a_level_gauge_serves_as_well():
     assert event.name == "drainage"
 
 
+def test_a_tank_that_bursts_is_more_than_a_stuck_gauge():
+    level = ((h, value * (h < 120)) for h, value in record(lambda h: soaking(h) / 30_000))
+    event = watch(130, gas=steady_gas(), level=level)[0]
+    assert (event.name, event.severity) == ("drainage", "critical")
+
+
 @pytest.mark.parametrize("recorded_at", [119, 120, 121])
 def test_leachate_that_was_drawn_and_recorded_is_no_leak(recorded_at):
     def tank(hour):

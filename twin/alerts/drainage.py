@@ -78,9 +78,11 @@ class Drainage:
         window, now = levels.window, evidence.interval.end
         if now - window.opened >= WINDOW and window.readings >= READINGS_PER_WINDOW:
             levels = self._close_window(levels, now)
-        if self._gauge.sensor in situation.doubted:
+        verdict = self._judge(levels, situation.standing)
+        # An emptied tank looks like a stuck gauge, so doubt may keep an alert but not prevent one.
+        if verdict is Verdict.NORMAL and self._gauge.sensor in situation.doubted:
             return levels, Verdict.UNKNOWN
-        return levels, self._judge(levels, situation.standing)
+        return levels, verdict
 
     def _take_in(
         self, levels: Levels, evidence: Evidence, volumes: list[tuple[float, float]]

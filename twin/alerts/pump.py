@@ -84,7 +84,7 @@ class PumpStopped:
             return Pumping(runs, swing, heard, leachate), Verdict.UNKNOWN
         memory = Pumping(runs, swing, heard, leachate)
         if not runs.running and heard - runs.since > self._longest_pause(runs):
-            return memory, Finding("critical", lambda: self._stopped(runs, heard))
+            return memory, Finding("critical", lambda: self._stopped(runs))
         if swing.flat_windows >= FLAT_WINDOWS:
             return memory, Finding("critical", lambda: self._moves_nothing(swing))
         return memory, Verdict.NORMAL
@@ -141,7 +141,7 @@ class PumpStopped:
             started, level, level, 0.0, earlier, sorted(earlier)[1] if earlier[2:] else 0.0
         )
 
-    def _stopped(self, runs: Runs, now: float) -> str:
+    def _stopped(self, runs: Runs) -> str:
         if self._stated_pause:
             usually = f"; it may pause for {span(self._stated_pause)}"
         elif runs.pauses.usual is not None:
@@ -149,8 +149,8 @@ class PumpStopped:
         else:
             usually = ""
         return (
-            f"The leachate pump has not run since {moment(runs.since, self._zone)}, for "
-            f"{span(now - runs.since)}{usually}. Without recirculation, acid stays in the bed. "
+            f"The leachate pump has not run since {moment(runs.since, self._zone)}{usually}. "
+            "Without recirculation, acid stays in the bed. "
             "Check the pump's power, motor protection, timer and dry-run switch."
         )
 

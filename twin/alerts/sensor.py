@@ -71,7 +71,7 @@ class SensorFault:
             if not outage.certain:
                 return memory, Verdict.UNKNOWN
             causes = (_ALL, *memory.failed)
-            return memory, Finding("warning", lambda: self._no_data(outage, now), causes)
+            return memory, Finding("warning", lambda: self._no_data(outage), causes)
 
         faults = self._faults(memory, tracks, evidence)
         recovering = {name: until for name, until in memory.recovering.items() if until > now}
@@ -120,10 +120,10 @@ class SensorFault:
                 faults[name] = fault
         return faults
 
-    def _no_data(self, outage: Fault, now: float) -> str:
+    def _no_data(self, outage: Fault) -> str:
         return (
-            f"No sensor has reported since {moment(outage.since, self._zone)}, for "
-            f"{span(now - outage.since)}. The twin is estimating blind and cannot warn you. "
+            f"No sensor has reported since {moment(outage.since, self._zone)}. "
+            "The twin is estimating blind and cannot warn you. "
             "Check the logger or gateway, its power and the network."
         )
 
@@ -132,11 +132,10 @@ class SensorFault:
 
     def _symptom(self, name: str, memory: Sensing) -> str:
         kind, since, _ = memory.faults[name]
+        sensor = self._sensors[name]
         if kind == "at odds":
-            return (
-                "contradicts the other sensors, so the twin does not believe it. Check its "
-                "calibration, and its unit in the plant file."
-            )
+            advice = _advice(sensor.measures)
+            return f"contradicts the other sensors, so the twin does not believe it. {advice}"
         track, when = memory.tracks[name], moment(since, self._zone)
         if track.value is None:
             return "has sent nothing in this batch. Check its power, its cable and its topic."
@@ -144,21 +143,22 @@ class SensorFault:
             usual = track.heard.usual
             usually = f", though it usually reports every {span(usual)}" if usual else ""
             return f"has sent nothing since {when}{usually}. Check its power and its cable."
-        sensor = self._sensors[name]
         if kind == "invalid":
             return (
                 f"has sent only invalid values since {when}, most recently {track.value:.10g}. "
                 "Check its plug and cable, and its unit in the plant file."
             )
-        return f"has been stuck at {track.value:.10g} since {when}. {_unstick(sensor.measures)}"
+        return f"has been stuck at {track.value:.10g} since {when}. {_advice(sensor.measures)}"
 
 
-def _unstick(measures: Measures) -> str:
+def _advice(measures: Measures) -> str:
     if measures in GAS_METERS:
         return (
             "Check the meter, and the gas line for condensate, a closed valve or a leak. If "
-            "all is sound, the bed has stopped making gas: have the leachate tested today."
+            "all is sound, the bed may have stopped making gas: have the leachate tested today."
         )
+    if measures in _LAB:
+        return "Check the last result for a slip or a wrong unit, and have another sample tested."
     if measures in SCALES:
         return "Check that nothing is jammed against it, and that the pump moves leachate."
-    return "Compare it with a hand-held instrument, and restart its transmitter."
+    return "Compare it with a second instrument, then clean, calibrate or restart it."
