@@ -73,6 +73,7 @@ class Monitor:
 def _mute(*names: str) -> None:
     for logger in map(logging.getLogger, names):
         logger.propagate = False
+        logger.setLevel(logging.WARNING)  # `_reason` reads these, whatever the root's level
         if not logger.handlers:
             logger.addHandler(logging.NullHandler())
 

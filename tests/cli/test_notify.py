@@ -1,3 +1,4 @@
+import logging
 from pathlib import Path
 
 import pytest
@@ -56,6 +57,14 @@ def test_bad_settings_name_their_remedy(notify, monkeypatch, tables, url, words)
     outcome = notify(tables)
     assert outcome.status == 2
     assert words in outcome.err
+
+
+def test_a_refusal_gives_its_status_although_libraries_log_only_errors(notify, monkeypatch, caplog):
+    caplog.set_level(logging.ERROR)
+    with Webhook() as hook:
+        hook.status = 401
+        monkeypatch.setenv("PHONE", hook.url)
+        assert "status 401" in notify(PHONE).out
 
 
 def test_an_unknown_route(notify, monkeypatch):
