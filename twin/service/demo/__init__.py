@@ -1,0 +1,1 @@
+"""A simulated farm that feeds the real service, for `leachtwin demo` and the benchmarks."""
