@@ -44,7 +44,7 @@ class Experiment(ABC):
         model = self.description
         parameters, outputs = parameters or model.key_parameters, outputs or model.key_outputs
         for name in parameters:
-            require_known(name, model.parameters, f"{model.name} has no parameter")
+            model.require_parameter(name)
         for name in outputs:
             require_known(name, model.units, f"{model.name} has no output")
         rows = {}

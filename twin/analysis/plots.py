@@ -18,7 +18,8 @@ _DASHES = ("-", "--", ":", "-.")  # so that curves which coincide all show
 def plot_simulation(result: Result) -> Figure:
     days, profiles = result["day"], result.profiles
     maps = profiles.shown if profiles else ()
-    figure, panels = new_figure(len(result.quantities) + len(maps), title=result.model)
+    count = len(result.quantities) + len(maps)
+    figure, panels = new_figure(count, 3 if count > 6 else 2, result.model)
     for axes, quantity in zip(panels, result.quantities, strict=False):
         for name, dash in zip(quantity.columns, cycle(_DASHES)):
             axes.plot(days, result[name], dash, label=name)

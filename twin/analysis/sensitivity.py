@@ -27,9 +27,9 @@ class Sensitivity:
         """Parameter times derivative: a hundredth of it is what a change of 1 % does."""
         return np.array(list(self.parameters.values()))[:, np.newaxis] * self.derivatives[output]
 
-    def ranking(self, output: str) -> dict[str, float]:
-        """Each parameter's share of the scaled sensitivity of the whole run, the largest first."""
-        sizes = np.abs(self.scaled(output)).sum(axis=1)
+    def ranking(self, output: str, scaled: bool = True) -> dict[str, float]:
+        """Each parameter's share of the sensitivity of the whole run, the largest first."""
+        sizes = np.abs(self.scaled(output) if scaled else self.derivatives[output]).sum(axis=1)
         shares = zip(self.parameters, (sizes / (sizes.sum() or 1.0)).tolist(), strict=True)
         return dict(sorted(shares, key=lambda pair: -pair[1]))
 

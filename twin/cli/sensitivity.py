@@ -60,7 +60,8 @@ def sensitivity(
     print(
         f"{study.model} over {study.days[-1]:g} days, by {study.method}.\n"
         "Share: of what the same change in percent does, over the whole run.\n"
-        "Peak: the largest share of the unscaled derivatives at any one time.\n"
+        "Unscaled: the same for plain derivatives, as Coutu et al. compare them.\n"
+        "Peak: the largest unscaled share at any one time.\n"
     )
     for name in study.derivatives:
         _print_ranking(study, name)
@@ -73,6 +74,7 @@ def sensitivity(
 
 def _print_ranking(study: "Sensitivity", output: str) -> None:
     peaks = dict(zip(study.parameters, study.shares(output).max(axis=1), strict=True))
+    unscaled = study.ranking(output, scaled=False)
     alike: dict[str, list[str]] = {name: [] for name in study.parameters}
     for one, other, cosine in study.collinear(output):
         alike[one].append(f"{other} {cosine:+.3f}")
@@ -81,10 +83,10 @@ def _print_ranking(study: "Sensitivity", output: str) -> None:
         (
             name,
             f"{study.parameters[name]:g}",
-            *(f"{100 * part:.1f} %" for part in (share, peaks[name])),
+            *(f"{100 * part:.1f} %" for part in (share, unscaled[name], peaks[name])),
             ", ".join(alike[name]),
         )
         for name, share in study.ranking(output).items()
     ]
-    header = ["Parameter", "Value", "Share", "Peak", "Collinear with (cosine)"]
+    header = ["Parameter", "Value", "Share", "Unscaled", "Peak", "Collinear with (cosine)"]
     workbench.print_table(output, header, rows)

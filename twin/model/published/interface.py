@@ -75,6 +75,9 @@ class Description:
     def units(self) -> dict[str, str]:
         return {name: quantity.unit for quantity in self.quantities for name in quantity.columns}
 
+    def require_parameter(self, name: str) -> None:
+        require_known(name, self.parameters, f"{self.name} has no parameter")
+
     def values(self, changes: Mapping[str, float], preset: str | None = None) -> dict[str, float]:
         """The defaults, overridden by a preset and then by `changes`."""
         values = {name: parameter.default for name, parameter in self.parameters.items()}
@@ -82,7 +85,7 @@ class Description:
             require_known(preset, self.presets, f"{self.name} has no preset")
             values |= self.presets[preset]
         for name, value in changes.items():
-            require_known(name, self.parameters, f"{self.name} has no parameter")
+            self.require_parameter(name)
             values[name] = _checked(name, value, self.parameters[name])
         return values
 
