@@ -5,8 +5,9 @@ import sys
 import pytest
 from pydantic import ValidationError
 
-from tests.support.alert_rig import record, steady_gas, through_pickle, watch, without
+from tests.support.alert_rig import START, record, steady_gas, through_pickle, watch, without
 from twin.plant.limits import Limits
+from twin.plant.units import HOUR
 
 
 def troubled_batch(hours, inspect):
@@ -40,6 +41,19 @@ def test_states_are_never_changed_and_do_not_grow():
     assert all(repr(state) == text for state, text in kept[::10])
     day_10, day_20 = (len(pickle.dumps(kept[96 * day][0])) for day in (10, 20))
     assert day_20 <= 1.05 * day_10
+
+
+@pytest.mark.parametrize(("vfa_now", "said"), [(12.0, "about 12.0 g/L"), (5.5, "about 7.0 g/L")])
+def test_an_alert_is_restated_in_present_figures_while_its_limit_is_passed(vfa_now, said):
+    restated = {}
+    (raised,) = watch(
+        30,
+        gas=steady_gas(),
+        estimate=lambda hour: {"vfa_immobile": 7.0 if hour < 20 else vfa_now},
+        restated=restated,
+    )
+    assert said in restated["vfa_high"].message
+    assert restated["vfa_high"].time == START.timestamp() + raised.hour * HOUR
 
 
 def test_importing_the_watch_compiles_nothing():

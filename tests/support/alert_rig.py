@@ -13,7 +13,7 @@ from twin.plant.actions import Action
 from twin.plant.batch import Batch
 from twin.plant.config import Reactor
 from twin.plant.intervals import Inputs, Timeline, intervals
-from twin.plant.observations import Reading
+from twin.plant.observations import Interval, Reading
 from twin.plant.units import HOUR, MINUTE
 
 START = datetime(2026, 3, 2, 8, tzinfo=UTC)
@@ -79,9 +79,13 @@ def watch(
     at_odds=lambda hour: (),
     leachate="60 m3",
     inspect=lambda state: state,
+    restated=None,
     **records,
 ):
-    """The events of a batch with a sensor for each of `records`, named as in SENSORS."""
+    """The events of a batch with a sensor for each of `records`, named as in SENSORS.
+
+    `restated` is filled with the alerts that stand at the end, in the words of that moment.
+    """
     reactor = Reactor.model_validate(
         {
             "floor_area": "90 m2",
@@ -118,6 +122,9 @@ def watch(
         )
         state = inspect(rules.review(state, evidence))
         events += _events(hour, before, state.active)
+    if restated is not None:
+        present = evidence._replace(interval=Interval(interval.end, interval.end), readings=())
+        restated.update(rules.restate(state, present))
     return events
 
 

@@ -8,7 +8,7 @@ from twin.alerts.acid import Souring, VfaHigh
 from twin.alerts.drainage import Drainage
 from twin.alerts.lifecycle import QUIET, Alert, Latch, advance
 from twin.alerts.pump import PumpStopped
-from twin.alerts.rule import Evidence, Rule, Situation
+from twin.alerts.rule import Evidence, Finding, Rule, Situation
 from twin.alerts.sensor import Sensing, SensorFault
 from twin.alerts.temperature import BedTemperature
 from twin.plant.batch import Batch
@@ -56,3 +56,17 @@ class Watch:
             if isinstance(memory, Sensing):
                 situation = Situation(standing=False, doubted=memory.doubted)
         return WatchState(memories, latches)
+
+    def restate(self, state: WatchState, evidence: Evidence) -> Mapping[str, Alert]:
+        """The alerts that stand, in the figures and with the advice of the present.
+
+        `evidence` is that of an interval of no length, at the end of the last one reviewed. This
+        is costly, so it is for what an operator reads now and is no part of a step.
+        """
+        alerts = dict(state.active)
+        situation = Situation(standing=False, doubted=state.memories[SensorFault.name].doubted)
+        for rule in (rule for rule in self._rules if rule.name in alerts):
+            _, verdict = rule.check(state.memories[rule.name], evidence, situation)
+            if isinstance(verdict, Finding):
+                alerts[rule.name] = alerts[rule.name]._replace(message=verdict.explain())
+        return alerts
