@@ -8,13 +8,15 @@ from connectors.store.batches import StoredBatch
 from twin.estimation.results import SensorCheck
 from twin.plant.conditioning.values import Converter
 from twin.plant.config import Reactor
+from twin.plant.plausibility import LAB_KINDS
 from twin.plant.sensors import Measures, Sensor
+from twin.plant.units import DAY
 from twin.service.engine import Engine
 from twin.web import answers
 from twin.web.wording import local
 
-LAB = (Measures.VFA, Measures.ALKALINITY, Measures.PH)
-MOST_SAMPLES = 400  # in one batch; a sensor with more is a probe, and its readings are not listed
+MOST_SAMPLES = 200  # that are listed for one batch
+PROBE_RATE = 12  # readings in a day, which nobody takes by hand
 
 
 def sensor_health(
@@ -31,7 +33,7 @@ def sensor_health(
                 name=key,
                 measures=sensor.measures,
                 unit=sensor.unit or "",
-                is_lab=sensor.measures in LAB,
+                is_lab=_is_lab(engine, name, key),
                 value=_in_unit(sensor, reading[1]) if reading else None,
                 time=local(reading[0], engine.plant.zone) if reading else None,
                 state=_state(reactor, sensor, reading, checks.get(key), now),
@@ -43,18 +45,28 @@ def sensor_health(
 
 
 def lab_samples(engine: Engine, batch: StoredBatch) -> list[answers.LabSample]:
-    """Newest first."""
+    """The newest, newest first."""
     reactor = engine.plant.reactors[batch.reactor]
     samples: dict[float, dict[str, float]] = defaultdict(dict)
-    for name in reactor.sensors_of(*LAB):
-        span = (batch.start, batch.end or inf)
-        readings = engine.store.readings.between(batch.reactor, name, *span, MOST_SAMPLES + 1)
-        for time, value in readings if len(readings) <= MOST_SAMPLES else ():
-            samples[time][name] = _in_unit(reactor.sensors[name], value)
+    span = batch.start, batch.end or inf
+    for name, sensor in reactor.sensors.items():
+        if _is_lab(engine, batch.reactor, name):
+            for time, value in engine.store.readings.between(batch.reactor, name, *span):
+                samples[time][name] = _in_unit(sensor, value)
     return [
         answers.LabSample(time=local(time, engine.plant.zone), values=samples[time])
-        for time in sorted(samples, reverse=True)
+        for time in sorted(samples, reverse=True)[:MOST_SAMPLES]
     ]
+
+
+def _is_lab(engine: Engine, reactor: str, sensor: str) -> bool:
+    """pH may come from the lab or from a probe, and only its rhythm tells which."""
+    measures, readings = engine.plant.reactors[reactor].sensors[sensor].measures, engine.store.readings
+    if measures is not Measures.PH:
+        return measures in LAB_KINDS
+    newest = readings.latest(reactor, sensor)
+    since = newest[0] - DAY if newest else inf
+    return len(readings.between(reactor, sensor, since, limit=PROBE_RATE)) < PROBE_RATE
 
 
 def _in_unit(sensor: Sensor, sent: float) -> float:

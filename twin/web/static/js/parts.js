@@ -27,6 +27,16 @@ export function badge(state, words) {
   return h("span", { class: `badge ${state}` }, icon(state), words);
 }
 
+// An alert says why first, and then what to do. If this finds no instruction, nothing stands out.
+const INSTRUCTION = /(?<=\. )(?=(?:To avert|No pumping|Check|Have|Compare|Turn|Unload)\b)/;
+
+/** An alert's text, with what to do set apart from why. */
+export function advice(text) {
+  const unbroken = text.replace(/(\d) (%|°C|k?g\b|m?L\b|m³|h\b|min\b)/g, "$1\u00a0$2");
+  const [why, ...todo] = unbroken.split(INSTRUCTION);
+  return h("div", { class: "advice" }, h("p", {}, why), todo.length > 0 && h("p", { class: "todo" }, todo));
+}
+
 export function dayOfBatch({ batch, day }) {
   if (!day) return "";
   const planned = Math.round((seconds(batch.planned_end) - seconds(batch.start)) / DAY);

@@ -9,7 +9,7 @@ const TICKS = [
   ...[1, 2, 4, 7, 14, 28, 56, 112, 224, 448].map((days) => days * DAY),
 ];
 const FIRST_MONDAY = 4 * DAY; // of 1970, so that weekly ticks fall on Mondays
-const font = (scale = 1) => `${12 * scale}px system-ui, sans-serif`;
+const font = (scale = 1) => `${12 * scale}px ${getComputedStyle(document.body).fontFamily}`;
 
 /** One of the style sheet's colours, as it is in the present light or dark scheme. */
 export function colour(name, opacity = 1) {
@@ -50,7 +50,7 @@ export function drawBackdrop(uplot, { newest, hasFuture }) {
   ctx.fillStyle = colour("rule", 0.22);
   ctx.fillRect(left, bbox.top, right - left, bbox.height);
   if (right - left > 70 * devicePixelRatio) {
-    write(ctx, "forecast", right, bbox.top - 3 * devicePixelRatio, "quiet");
+    write(ctx, "forecast", (left + right) / 2, bbox.top - 3 * devicePixelRatio, "center");
   }
   ctx.restore();
 }
@@ -63,7 +63,7 @@ export function drawMarks(uplot, { limits = [] }, { events, between }) {
   for (const { value, label } of limits) {
     const y = Math.round(uplot.valToPos(value, "y", true));
     rule(ctx, [bbox.left, y], [right, y], colour("quiet"), [3, 3]);
-    write(ctx, `${label} ${exact(value)}`, right - 4 * devicePixelRatio, y - 4 * devicePixelRatio, "quiet");
+    write(ctx, `${label} ${exact(value)}`, right - 4 * devicePixelRatio, y - 4 * devicePixelRatio, "right");
   }
   for (const { time, kind } of events.filter(({ time }) => between[0] <= time && time <= between[1])) {
     const x = Math.round(uplot.valToPos(time, "x", true));
@@ -93,9 +93,8 @@ function rule(ctx, from, to, stroke, dash) {
   ctx.stroke();
 }
 
-/** Text that ends at x. */
-function write(ctx, text, x, y, name) {
-  Object.assign(ctx, { font: font(devicePixelRatio), textAlign: "right", textBaseline: "alphabetic" });
-  ctx.fillStyle = colour(name);
+function write(ctx, text, x, y, textAlign) {
+  Object.assign(ctx, { font: font(devicePixelRatio), textAlign, textBaseline: "alphabetic" });
+  ctx.fillStyle = colour("quiet");
   ctx.fillText(text, x, y);
 }

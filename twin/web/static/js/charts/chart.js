@@ -120,7 +120,7 @@ export class Chart {
     const entry = (trace) => {
       const value = valueAt(trace.line, time) ?? valueAt(trace.ahead, time);
       const shown = value === undefined ? "–" : figure(value, unit, decimals);
-      return h("li", {}, swatch(trace), trace.label, h("strong", {}, shown));
+      return h("li", {}, swatch(trace), trace.label, trace.line && h("strong", {}, shown));
     };
     const isRead = this.canvas === document.activeElement;
     this.caption.setAttribute("aria-live", isRead ? "polite" : "off");
@@ -133,9 +133,13 @@ export class Chart {
   }
 }
 
-export function swatch({ colour: name, dash }) {
-  const line = h("line", { x1: 0, x2: 22, y1: 5, y2: 5, "stroke-dasharray": dash?.join(" ") });
-  return h("svg", { class: `swatch ${name}`, width: 22, height: 10, "aria-hidden": "true" }, line);
+export function swatch({ colour: name, dash, dots, bars }) {
+  const [width, shape] = dots
+    ? [10, h("circle", { cx: 5, cy: 5, r: 2 })]
+    : bars
+      ? [10, h("path", { d: "M2 0v10M8 0v10" })]
+      : [22, h("path", { d: "M0 5h22", "stroke-dasharray": dash?.join(" ") })];
+  return h("svg", { class: `swatch ${name}`, width, height: 10, "aria-hidden": "true" }, shape);
 }
 
 function valueAt(part, time) {

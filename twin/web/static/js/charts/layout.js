@@ -3,53 +3,54 @@
 import { colour } from "./canvas.js";
 
 const FORECAST_DASH = [6, 4];
-const FEW_DOTS = 80; // lab samples, as against a probe's readings
+const FEW_DOTS = 30; // lab samples, as against a probe's readings
 
 export function layOut({ traces, unit }) {
   const tables = [];
   const series = [{}];
   const bands = [];
 
-  function add(times, values, style) {
+  function add({ times, values }, style) {
     tables.push([times, values.map((value) => value * unit.per)]);
     return series.push({ points: { show: false }, spanGaps: true, ...style }) - 1;
   }
 
   function addBand({ times, low, high }, name, opacity) {
     if (!low) return;
-    const edge = { width: 0, stroke: "transparent" };
-    const edges = [add(times, high, edge), add(times, low, edge)];
+    const edge = { width: 0, stroke: "transparent", pxAlign: 0 };
+    const edges = [high, low].map((values) => add({ times, values }, edge));
     bands.push({ series: edges, fill: () => colour(name, opacity) });
   }
 
-  for (const { colour: name, line, ahead } of traces) {
+  // From the back to the front: bands, bars, a probe's many dots, lines, and then the lab's few.
+  traces.forEach(({ colour: name, line, ahead }, index) => {
     if (line) addBand(line, name, 0.16);
-    if (ahead) addBand(ahead, name, 0.1);
+    if (ahead) addBand(ahead, name, index === 0 ? 0.12 : 0.06);
+  });
+  for (const { colour: name, bars, dots = [] } of traces) {
+    if (bars) add(bars, barStyle(name));
+    for (const many of dots.filter(isDense)) add(many, dotStyle(name, 5, 0.45));
   }
-  // Backwards, so that the first trace, which matters most, lies on top.
-  for (const trace of [...traces].reverse()) {
-    const { colour: name, line, ahead, dots = [] } = trace;
-    for (const { times, values } of dots.filter(isDense)) add(times, values, dotStyle(name, 3.5, 0.4));
-    if (line) add(line.times, line.values, lineStyle(trace, trace.dash));
-    if (ahead) add(ahead.times, ahead.values, lineStyle(trace, FORECAST_DASH));
+  for (const { colour: name, line, ahead, dash } of [...traces].reverse()) {
+    if (line) add(line, lineStyle(name, dash));
+    if (ahead) add(ahead, lineStyle(name, FORECAST_DASH));
   }
   for (const { colour: name, dots = [] } of traces) {
-    for (const sparse of dots.filter((some) => !isDense(some))) {
-      add(sparse.times, sparse.values, dotStyle(name, 9, 1));
-    }
+    for (const few of dots.filter((some) => !isDense(some))) add(few, dotStyle(name, 10, 1));
   }
   return { data: tables.length ? uPlot.join(tables) : [[]], series, bands };
 }
 
 const isDense = ({ times }) => times.length > FEW_DOTS;
 
-function lineStyle({ colour: name, isStepped }, dash) {
-  const stroke = () => colour(name);
-  if (isStepped) {
-    return { stroke, width: 1, fill: () => colour(name, 0.3), paths: uPlot.paths.stepped({ align: -1 }) };
-  }
+function lineStyle(name, dash) {
+  const scaled = dash?.map((length) => length * devicePixelRatio);
   // `name` is there so that a change of colour shows when two layouts are compared.
-  return { name, stroke, width: 2, dash: dash?.map((length) => length * devicePixelRatio) };
+  return { name, stroke: () => colour(name), width: 2, dash: scaled, pxAlign: 0 };
+}
+
+function barStyle(name) {
+  return { width: 0, fill: () => colour(name, 0.45), paths: uPlot.paths.stepped({ align: -1 }) };
 }
 
 function dotStyle(name, size, opacity) {

@@ -1,8 +1,10 @@
 // What each plot of a batch shows.
 //
-// A plot is { title, unit, decimals, traces, limits, from zero or a least span }. A trace is
-// { label, colour, line, ahead, dots }, whose parts are each { times, values, low, high } or absent.
+// A plot is { title, unit, decimals, traces, limits }, from zero or over a `leastSpan`. A trace is
+// { label, colour } with `line` and perhaps `ahead`, or `bars`, or a list of `dots`. Each of
+// these is { times, values }, and with `low` and `high` it has a band.
 
+import { HOUR } from "../time.js";
 import { CELSIUS, GRAMS_PER_LITRE, PERCENT, PLAIN, UNITS } from "../units.js";
 
 export const CURVES = [
@@ -22,11 +24,16 @@ export function part(source, name) {
 export function batchPlots(series, { card, has_tank: hasTank }) {
   const { estimate, forecast, plan, measured, limits } = series;
   const units = UNITS[card.size];
-  const dots = (name) => measured.filter(({ curve }) => curve === name);
+  const dots = (label, colour, name) => {
+    const found = measured.filter(({ curve }) => curve === name);
+    return found.length > 0 && { label, colour, dots: found };
+  };
   const trace = (label, colour, name) => {
     const line = part(estimate, name);
-    return { label, colour, line, ahead: continued(line, part(forecast, name)), dots: dots(name) };
+    return { label, colour, line, ahead: continued(line, part(forecast, name)) };
   };
+  const isMeasured = (name) => measured.some(({ curve }) => curve === name);
+  const pump = part(estimate, "pump_duty");
   const liquid = hasTank ? "Tank" : "Free water";
   const plots = [
     {
@@ -39,6 +46,7 @@ export function batchPlots(series, { card, has_tank: hasTank }) {
         trace("Bed, immobile water", "first", "vfa_immobile"),
         hasTank && trace("Bed, mobile water", "second", "vfa_mobile"),
         trace(liquid, "third", "vfa_tank"),
+        dots("Lab", "third", "vfa_tank"),
       ],
     },
     {
@@ -47,12 +55,12 @@ export function batchPlots(series, { card, has_tank: hasTank }) {
       decimals: 1,
       leastSpan: 1,
       limits: limits.ph_immobile.map((value) => ({ value, label: "sour below" })),
-      traces: [trace("Bed", "first", "ph_immobile"), trace(liquid, "third", "ph_tank")],
+      traces: [trace("Bed", "first", "ph_immobile"), trace(liquid, "third", "ph_tank"), dots("Measured", "fourth", "ph_tank")],
     },
     {
       title: "Gas flow",
       unit: units.gasFlow,
-      traces: [trace("All gas", "first", "gas_flow"), trace("Methane", "second", "methane_flow")],
+      traces: [trace("All gas", "first", "gas_flow"), dots("Measured", "third", "gas_flow"), trace("Methane", "second", "methane_flow"), dots("Measured", "fourth", "methane_flow")],
     },
     {
       title: "Methane so far",
@@ -77,28 +85,41 @@ export function batchPlots(series, { card, has_tank: hasTank }) {
       decimals: 1,
       leastSpan: 5,
       limits: limits.temperature.map((value) => ({ value, label: "limit" })),
-      traces: [trace("Bed", "first", "temperature")],
+      traces: [trace("Bed", "first", "temperature"), dots("Measured", "third", "temperature")],
     },
     hasTank && {
       title: "Pump",
       unit: PERCENT,
       decimals: 0,
-      traces: [{ ...trace("Share of the time it ran", "third", "pump_duty"), isStepped: true }],
+      traces: [
+        { label: "Running time, over 12 h", colour: "first", line: trailingMean(pump, 12 * HOUR) },
+        { label: "Runs", colour: "third", bars: pump },
+      ],
     },
-    dots("alkalinity_tank").length > 0 && {
+    isMeasured("alkalinity_tank") && {
       title: "Alkalinity as CaCO₃",
       unit: GRAMS_PER_LITRE,
       decimals: 1,
-      traces: [trace(liquid, "third", "alkalinity_tank")],
+      traces: [trace(liquid, "third", "alkalinity_tank"), dots("Lab", "third", "alkalinity_tank")],
     },
-    dots("methane_fraction").length > 0 && {
+    isMeasured("methane_fraction") && {
       title: "Methane in the gas",
       unit: PERCENT,
       decimals: 0,
-      traces: [trace("Share", "second", "methane_fraction")],
+      traces: [trace("Share", "second", "methane_fraction"), dots("Measured", "fourth", "methane_fraction")],
     },
   ];
   return plots.filter(Boolean).map((plot) => ({ ...plot, traces: plot.traces.filter(Boolean) }));
+}
+
+function trailingMean(line, window) {
+  if (!line) return undefined;
+  const { times, values } = line;
+  const mean = (end, last) => {
+    const recent = values.slice(times.findIndex((time) => time > end - window), last + 1);
+    return recent.reduce((sum, value) => sum + value) / recent.length;
+  };
+  return { times, values: times.map(mean) };
 }
 
 /** The forecast from where the estimate ends, since it may have been made some steps before. */

@@ -3,7 +3,7 @@
 import { get } from "../api.js";
 import { button, h, update } from "../dom.js";
 import { acknowledge, shelve, unshelve } from "../forms/alerts.js";
-import { icon, inWords, plural, quiet } from "../parts.js";
+import { advice, icon, inWords, plural, quiet } from "../parts.js";
 import { reactorLink } from "../routes.js";
 import { ago, moment, seconds, span } from "../time.js";
 
@@ -43,17 +43,14 @@ export function standingAlert(alert, withReactor = false) {
       { class: "card-head" },
       h("h2", { class: "state" }, icon(state), h("span", {}, withReactor && [link, ": "], alert.title)),
     ),
-    h("p", { class: "advice" }, alert.message),
+    h("p", { class: "handling" }, story(alert)),
+    advice(alert.message),
     h(
       "div",
-      { class: "card-foot" },
-      h("p", { class: "handling" }, story(alert)),
-      h(
-        "div",
-        { class: "buttons" },
+      { class: "buttons" },
         !alert.acknowledged && !alert.shelved_until && act("Acknowledge", acknowledge, { class: "primary" }),
         alert.shelved_until ? act("Unshelve", unshelve) : act("Shelve", shelve),
-      ),
+      alert.name === "souring" && h("a", { href: reactorLink(alert.reactor, "what-if") }, "Remedy as of now"),
     ),
   );
 }

@@ -70,7 +70,10 @@ export function curvesPanel(reactor) {
         charts.set(plot.title, new Chart("batch", (between) => zoom(between ? { between } : SPANS[0])));
         grid.append(charts.get(plot.title).element);
       }
-      charts.get(plot.title).show(plot, setting);
+      // Where nothing is forecast, the past gets the whole width.
+      const isPastOnly = !plot.traces.some((trace) => trace.ahead) && between[0] < newest;
+      const own = isPastOnly ? [between[0], Math.min(between[1], newest)] : between;
+      charts.get(plot.title).show(plot, { ...setting, between: own });
     }
     const choice = (one) => button(one.label, () => zoom(one), { "aria-pressed": String(one === span) });
     update(
@@ -97,5 +100,5 @@ function withMargin(between) {
 
 function key({ hasFuture }) {
   const lines = hasFuture ? "Lines are estimated, dashes forecast" : "Lines are estimated";
-  return `${lines} and dots measured. Shading is the 90 % range. ▲ alert, ◆ action.`;
+  return `${lines} and dots measured. Shading is the 90 % range. ▲\u00a0alert, ◆\u00a0action.`;
 }

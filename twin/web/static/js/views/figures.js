@@ -8,11 +8,14 @@ import { PERCENT, PLAIN, UNITS, amount, chance, figure } from "../units.js";
 const GAUGE_SPAN = 2; // in limits
 const LEAST_TO_COMPARE = 0.02; // of the methane to come; before that, a share says nothing
 
-const range = ({ low, high }) => `${figure(low, PLAIN, 1)} to ${figure(high, PLAIN, 1)}`;
+function range({ low, high }) {
+  const [from, to] = [low, high].map((end) => figure(end, PLAIN, 1));
+  return from === to ? "" : `${from} to ${to}`;
+}
 
 export function vfaFigure({ vfa, vfa_limit: limit }, withRange = false) {
-  const words = `${vfa.value > limit ? "over the limit of" : "limit"} ${figure(limit)}`;
-  const note = withRange ? `${range(vfa)}; ${words}` : words;
+  const words = `${vfa.value > limit ? "over limit" : "limit"} ${figure(limit)}`;
+  const note = [withRange && range(vfa), words].filter(Boolean).join(", ");
   return keyFigure("Bed VFA", figure(vfa.value, PLAIN, 1), "g/L", gauge(vfa, limit), note);
 }
 

@@ -2,7 +2,7 @@
 
 import { get } from "../api.js";
 import { button, h, update } from "../dom.js";
-import { badge, dayOfBatch, icon, plural, quiet } from "../parts.js";
+import { advice, badge, dayOfBatch, icon, plural, quiet } from "../parts.js";
 import { reactorLink } from "../routes.js";
 import { ago, moment } from "../time.js";
 import { methaneFigure, unloadFigure, vfaFigure } from "./figures.js";
@@ -77,12 +77,12 @@ function tally(reactors) {
 }
 
 function card(reactor) {
-  const { name, state, headline, advice, progress, alerts } = reactor;
+  const { name, state, headline, progress, alerts } = reactor;
   const [worst, ...others] = alerts;
   const isAboutWorst = worst && state !== "stale";
   return h(
     "li",
-    { class: `card ${state}`, "data-key": name },
+    { class: `card ${state} ${NEEDS_ATTENTION.includes(state) ? "urgent" : ""}`, "data-key": name },
     h(
       "div",
       { class: "card-head" },
@@ -90,10 +90,14 @@ function card(reactor) {
       h("span", { class: "day" }, dayOfBatch(reactor)),
       h("p", { class: "state" }, icon(state), headline),
     ),
-    advice && h("p", { class: "advice" }, advice),
-    isAboutWorst && h("p", { class: "handling" }, handling(worst)),
-    otherAlerts(isAboutWorst ? others : alerts),
-    state === "empty" && h("p", { class: "handling" }, "Open it to start a batch."),
+    h(
+      "div",
+      { class: "card-text" },
+      isAboutWorst && h("p", { class: "handling" }, handling(worst)),
+      reactor.advice && advice(reactor.advice),
+      otherAlerts(isAboutWorst ? others : alerts),
+      state === "empty" && h("p", { class: "handling" }, "Open it to start a batch."),
+    ),
     progress &&
       h(
         "dl",

@@ -4,7 +4,7 @@ import { get, ofReactor } from "../api.js";
 import { button, h, update } from "../dom.js";
 import { correctBatch, endBatch, startBatch } from "../forms/batch.js";
 import { enterLabResult, recordAction } from "../forms/entries.js";
-import { badge, dayOfBatch, icon } from "../parts.js";
+import { badge, dayOfBatch, icon, quiet } from "../parts.js";
 import { reactorLink } from "../routes.js";
 import { moment } from "../time.js";
 import { standingAlert } from "./alerts.js";
@@ -25,13 +25,14 @@ const TABS = [
 ];
 
 export function reactorView(name, label) {
-  const head = h("div", { class: "stack" });
+  const head = h("div", { class: "reactor-head" });
   const tabs = h("nav", { class: "tabs", "aria-label": "Sections" });
   const panels = new Map(TABS.map((tab) => [tab, tab.create(name)]));
   const elements = [...panels.values()].map((panel) => panel.element);
+  let shownTab;
 
   return {
-    element: h("div", {}, head, tabs, elements),
+    element: h("div", {}, head, tabs, h("div", { class: "panels" }, elements)),
     async load(route) {
       const detail = await get(ofReactor(name), { batch: label });
       const tab = chosenTab(detail, route);
@@ -43,9 +44,12 @@ export function reactorView(name, label) {
         const href = reactorLink(name, tab.id, label);
         return h("a", { href, "data-key": tab.id, "aria-current": tab === chosen && "true" }, tab.label);
       };
-      update(head, heading(detail), isEarlier(detail) ? backToPresent(name) : present(detail), standing(detail));
+      const today = isEarlier(detail) ? backToPresent(name) : present(detail);
+      update(head, heading(detail), today, standing(detail));
       update(tabs, TABS.filter((tab) => tab.offered(detail)).map(link));
       for (const [tab, panel] of panels) panel.element.hidden = tab !== chosen;
+      if (shownTab && shownTab !== chosen) tabs.scrollIntoView();
+      shownTab = chosen;
       if (detail.tab === chosen) panels.get(chosen).show(detail, detail.loaded);
       return `${name}: ${detail.card.headline}`;
     },
@@ -58,12 +62,13 @@ export function reactorView(name, label) {
 
   function heading(detail) {
     const { card, batch } = detail;
-    const state = isEarlier(detail) ? null : card.alerts.length === 0 && badge(card.state, card.headline);
+    const isCalm = !isEarlier(detail) && !card.advice && card.alerts.length === 0;
+    const state = isCalm && badge(card.state, card.headline);
     return h(
       "div",
       { class: "title", "data-key": "title" },
-      h("div", {}, h("div", { class: "name" }, h("h1", {}, name), state), h("p", { class: "quiet" }, subtitle(card, batch))),
-      !isEarlier(detail) && h("div", { class: "buttons" }, commands(detail)),
+      h("div", { class: "name" }, h("h1", {}, name), state),
+      quiet(subtitle(card, batch)),
     );
   }
 }
@@ -105,13 +110,15 @@ function backToPresent(name) {
   return h("p", { class: "notice", "data-key": "earlier" }, "This batch has ended. ", link);
 }
 
-function present({ card }) {
+function present(detail) {
+  const { card } = detail;
   const isOwnAdvice = card.advice && !card.alerts.some((alert) => alert.message === card.advice);
   const words = h("span", {}, h("strong", {}, `${card.headline}. `), card.advice);
   return [
     isOwnAdvice && h("p", { class: `notice ${card.state}` }, icon(card.state), words),
     card.alerts.length > 0 &&
       h("div", { class: "open-alerts", "data-key": "alerts" }, card.alerts.map((a) => standingAlert(a))),
+    h("div", { class: "buttons", "data-key": "commands" }, commands(detail)),
   ];
 }
 

@@ -6,7 +6,7 @@ import { correctLabResult, withdrawAction, withdrawLabResult } from "../forms/en
 import { badge, inWords, plural, quiet, table } from "../parts.js";
 import { reactorLink } from "../routes.js";
 import { DAY, ago, date, moment, now, seconds } from "../time.js";
-import { PERCENT, UNITS, amount, exact } from "../units.js";
+import { PERCENT, UNITS, amount, number } from "../units.js";
 import { alertHistory } from "./alerts.js";
 import { sensorLabel, unitName } from "./sensor-names.js";
 
@@ -89,7 +89,7 @@ function sensorState({ state, is_lab: isLab }) {
 function reading(sensor, value) {
   if (value === null || value === undefined) return "";
   if (sensor.measures === "pump_state") return value > 0 ? "on" : "off";
-  return `${exact(value)} ${unitName(sensor)}`.trim();
+  return `${number(value, { maximumSignificantDigits: 6 })} ${unitName(sensor)}`.trim();
 }
 
 export function batchesPanel(reactor) {

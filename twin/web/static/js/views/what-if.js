@@ -6,10 +6,13 @@ import { part } from "../charts/plots.js";
 import { button, h, update } from "../dom.js";
 import { recordAction } from "../forms/entries.js";
 import { field, form } from "../forms/form.js";
+import { toast } from "../frame.js";
 import { quiet, table } from "../parts.js";
-import { date, moment, now, span } from "../time.js";
+import { moment, now, shortDate, span } from "../time.js";
 import { CELSIUS, GRAMS_PER_LITRE, MINUTES, PLAIN, UNITS, amount, chance, figure } from "../units.js";
 
+const SOUR_PH = 6.3;
+const REPEAT_AFTER = 20000; // ms, at the soonest, since a search for the remedy is costly
 const STYLES = [
   { colour: "third", dash: [8, 4] },
   { colour: "fourth", dash: [2, 3] },
@@ -20,25 +23,36 @@ const STYLES = [
 
 export function whatIfPanel(reactor) {
   const element = h("div");
-  const results = h("div", { class: "stack", "aria-live": "polite" });
+  const results = h("div", { class: "stack"});
   const charts = [new Chart("what-if"), new Chart("what-if")];
   const grid = h("div", { class: "charts", hidden: true }, charts.map((chart) => chart.element));
-  let detail, batch;
+  let detail, batch, last;
 
   async function compare(values) {
+    const mine = { values, basis: JSON.stringify(detail.progress), at: Date.now() };
+    const started = now();
     const comparison = await post(ofReactor(reactor, "/what-if"), { scenarios: scenarios(values), remedy: true });
-    if (!element.isConnected) return;
+    if (!element.isConnected || mine.at < last?.at) return;
+    last = mine;
     const options = optionsOf(comparison, UNITS[detail.card.size]);
-    update(results, remedyNotice(comparison.remedy, detail), outcomes(options, detail), quiet(basis()));
+    update(results, remedyNotice(comparison, detail), outcomes(options, detail), quiet(caveat(started)));
     grid.hidden = false;
     plot(charts, options, detail);
+  }
+
+  /** Asks the last question again, whatever the form holds by now. */
+  function keepUp() {
+    const isCurrent = !last || last.basis === JSON.stringify(detail.progress);
+    if (isCurrent || Date.now() - last.at < REPEAT_AFTER) return;
+    last.at = Date.now();
+    compare(last.values).catch((error) => toast(error.message));
   }
 
   return {
     element,
     show(fresh) {
       detail = fresh;
-      if (batch === detail.batch.label) return;
+      if (batch === detail.batch.label) return keepUp();
       batch = detail.batch.label;
       const question = form({ fields: changes(detail), submit: "Compare", onSubmit: compare });
       element.replaceChildren(h("div", { class: "what-if" }, question, h("div", { class: "stack" }, results, grid)));
@@ -48,7 +62,7 @@ export function whatIfPanel(reactor) {
   };
 }
 
-const basis = () => `Worked out at ${moment(now())}, for a change made then. Nothing has been recorded.`;
+const caveat = (time) => `Worked out on ${moment(time)}, for a change made then. Nothing has been recorded.`;
 
 function changes({ card, has_tank: hasTank }) {
   const { dose, liquid } = UNITS[card.size];
@@ -104,13 +118,13 @@ function describe(scenario, { dose, liquid }) {
     .join(" + ");
 }
 
-function remedyNotice({ advice, outcome }, detail) {
+function remedyNotice({ baseline, remedy: { advice, outcome } }, detail) {
   const { bicarbonate: mass, replace_leachate: volume } = outcome?.scenario ?? {};
   const record = (label, action) => button(label, () => recordAction(detail, action), { class: "small" });
   return h(
     "div",
     { class: "notice" },
-    h("span", {}, h("strong", {}, "The twin's advice. "), advice),
+    h("span", {}, h("strong", {}, `The chance of souring is ${chance(baseline.souring_probability)}. `), advice),
     volume && record("Record the exchange", { kind: "replace_leachate", volume }),
     mass && record("Record the dose", { kind: "dose_bicarbonate", mass }),
   );
@@ -125,7 +139,7 @@ function outcomes(options, { card }) {
       figure(ph, PLAIN, 1),
       amount(vfa, GRAMS_PER_LITRE, 1),
       amount(methane.value, UNITS[card.size].gas),
-      unload ? date(unload) : "as planned",
+      unload ? shortDate(unload) : "as planned",
     ];
     return { key: option.label, cells };
   };
@@ -139,7 +153,7 @@ function plot([phChart, methaneChart], options, { card }) {
   const bare = options.length > 2 ? { low: undefined, high: undefined } : {};
   const traces = (name) =>
     options.map((option) => ({ ...option, line: { ...part(option.outcome.forecast, name), ...bare } }));
-  const limits = [{ value: 6.3, label: "sour below" }];
+  const limits = [{ value: SOUR_PH, label: "sour below" }];
   phChart.show({ title: "Bed pH", unit: PLAIN, decimals: 1, leastSpan: 1, limits, traces: traces("ph_immobile") }, setting);
   methaneChart.show({ title: "Methane", unit: UNITS[card.size].gas, traces: traces("methane") }, setting);
 }
