@@ -72,7 +72,7 @@ class Extractor(NamedTuple):
         else:  # an unannounced "q" may as well be a flow
             is_good = not spelling(flag).startswith(_PLAINLY_BAD)
         if not is_good:
-            detail = f"its quality is {quoted(flag)}. If that means good, list it in `good`"
+            detail = f"the sender flags it as {quoted(flag)}: check the device, or set `good`"
             raise PayloadError(Reason.BAD_QUALITY, detail)
 
     def _nearest_key(self, around: Around, keys: Iterable[str]) -> Any:
