@@ -21,8 +21,8 @@ class Observation(NamedTuple):
     the gas that passed from `since` to `time`. `since` is the time of the sensor's previous
     observation, except where counting starts afresh (a first reading, a reset that lost gas):
     there `since` equals `time` and the value is 0. A sensor that counts per interval or per tip
-    starts with `since` at the start of the batch. `pump_state` is 0 or 1. Scales and levels are
-    corrected for tares, but their zero is arbitrary.
+    starts with `since` at the start of the batch. `pump_state` is 0 or 1. The zero of a scale or
+    level is arbitrary, and may have moved where `since` equals `time`.
     """
 
     time: float

@@ -1,11 +1,13 @@
 """Keeps one batch's stored results in step with its stored inputs."""
 
 from collections import deque
+from collections.abc import Mapping
 from math import inf
 
 from connectors.store import Store
 from connectors.store.batches import StoredBatch
 from connectors.store.results import AlertEvent, Estimate
+from twin.alerts.watch import Alert
 from twin.plant.intervals import Inputs
 from twin.plant.units import HOUR
 from twin.service import outlook
@@ -31,6 +33,7 @@ class LiveBatch:
         self._recent = deque([self._resume()], maxlen=STATES_IN_MEMORY)
         self._forecast_due = -inf
         self.is_concluded = False
+        self.alerts: Mapping[str, Alert] = {}  # that stand, as worded with the last forecast
         self.present: State | None = None  # as last concluded; other threads may read it
 
     @property
@@ -77,8 +80,10 @@ class LiveBatch:
         """With the newest step stored: take back what lies beyond it, and look ahead."""
         store, stored, estimator = self._store, self._stored, self.tracker.estimator
         forecast = None
-        if end is None and self.time >= self._forecast_due:
+        has_news = _identities(self.alerts) != _identities(self.state.watch.active)
+        if end is None and (has_news or self.time >= self._forecast_due):
             forecast = estimator.forecast(self.state.belief)
+            self.alerts = self.tracker.restate(self.state)
         with store.transaction():
             store.results.remove_from(stored, self.time + 1)
             if end is not None:
@@ -122,8 +127,6 @@ class LiveBatch:
                 outlook.save_plan(store, stored, plan)
         self._recent.extend(states)
         self.is_concluded = False
-        if events:
-            self._forecast_due = -inf
 
     def _clear_alerts(self, time: float) -> None:
         events = [
@@ -131,3 +134,7 @@ class LiveBatch:
             for name, alert in self.state.watch.active.items()
         ]
         self._store.results.replace_alerts(self._stored, time, time, events)
+
+
+def _identities(alerts: Mapping[str, Alert]) -> set[tuple[str, float, str]]:
+    return {(alert.name, alert.time, alert.severity) for alert in alerts.values()}

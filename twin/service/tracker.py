@@ -1,14 +1,14 @@
 """One step of the twin, from readings to estimate and alerts. Replay and live service share it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import isfinite
 from typing import NamedTuple
 
-from twin.alerts.watch import Evidence, Watch, WatchState
+from twin.alerts.watch import Alert, Evidence, Watch, WatchState
 from twin.estimation.estimator import Belief, Estimator
 from twin.plant.conditioning import Conditioner, Memory
 from twin.plant.intervals import Inputs
-from twin.plant.observations import Interval
+from twin.plant.observations import Interval, Reading
 from twin.service.setup import Setup
 
 
@@ -47,9 +47,26 @@ class Tracker:
         estimate = self.estimator.describe(belief)
         if not all(map(isfinite, estimate.values())):
             raise ArithmeticError("the estimate is not finite")
+        watch = self._watch.review(
+            state.watch, self._evidence(belief, interval, readings, estimate)
+        )
+        return Outcome(State(step, memory, belief, watch), estimate)
+
+    def restate(self, state: State) -> Mapping[str, Alert]:
+        """The standing alerts with present figures and advice. This costs a remedy's search."""
+        now = self.timeline.end_of(state.step)
+        estimate = self.estimator.describe(state.belief)
+        evidence = self._evidence(state.belief, Interval(now, now), (), estimate)
+        return self._watch.restate(state.watch, evidence)
+
+    def _evidence(
+        self,
+        belief: Belief,
+        interval: Interval,
+        readings: Sequence[Reading],
+        estimate: Mapping[str, float],
+    ) -> Evidence:
         assessment = self.estimator.assess(belief)
-        evidence = Evidence(
+        return Evidence(
             interval, readings, estimate, assessment, lambda: self.estimator.remedy(belief)
         )
-        watch = self._watch.review(state.watch, evidence)
-        return Outcome(State(step, memory, belief, watch), estimate)

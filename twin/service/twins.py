@@ -106,7 +106,7 @@ class Twins:
                 self._conclude(batch, live)
                 return True
         if batch.id in self._unannounced and not self._backlog.holds_alarms(batch.reactor):
-            self._panel.show(batch, live.state.watch.active, live.time)
+            self._panel.show(batch, live.alerts, live.time)
             self._unannounced.discard(batch.id)
         return False
 
