@@ -74,6 +74,7 @@ class Twins:
             return False
         if time.monotonic() < self._retry_at.get(batch.id, 0.0) and not self._is_mended(batch):
             return False
+        self._retry_at.pop(batch.id, None)
         try:
             return self._turn(batch)
         except sqlite3.IntegrityError:
@@ -129,7 +130,6 @@ class Twins:
 
     def _conclude(self, batch: StoredBatch, live: LiveBatch) -> None:
         live.conclude(batch.end)
-        self._retry_at.pop(batch.id, None)
         if batch.failure:
             self._store.batches.set_failure(batch, None)
         if batch.end is None:
