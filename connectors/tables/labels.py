@@ -23,7 +23,7 @@ SECONDS_IN = {
     for name in names.split()
 }
 TIME_NAMES = (*MOMENT_NAMES, *DATE_NAMES, *ELAPSED_NAMES, *(n for n in SECONDS_IN if len(n) > 2))
-REPORTED_NAMES = ("reported", "reportedat", "reportedon", "datereported", "reportdate")
+REPORTED_NAMES = ("reported", "reportedat", "reportedon", "reporteddate", "reportedtime")
 # The long format: one value a row, with its name in another column.
 KEY_NAMES = (
     *("sensor", "field", "parameter", "variable", "analyte", "channel", "tagname", "entityid"),

@@ -19,7 +19,7 @@ _WITH_DECIMAL = {
     ".": re.compile(r"\d*\.?\d*|[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"\d*,?\d*|[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
-_PLAIN = re.compile(r"-?[01]{1,20}(\.[01]{1,20})?")
+_PLAIN = re.compile(r"-?[01]{1,20}([.,][01]{1,20})?")
 _SHAPE = str.maketrans("23456789", "11111111")
 _LONGEST = 60  # characters
 
@@ -50,15 +50,15 @@ class Numbers:
         value = float(match["sign"] + plain + (match["power"] or ""))
         return (value, match["rest"] or "") if isfinite(value) else None
 
-    def are_plain(self, cells: list[str]) -> bool:
-        """Whether `float` reads every one of `cells` as `split` would, only much faster."""
+    def read_plain(self, cells: list[str]) -> list[float] | None:
+        """What `split` would give, much faster; None unless every cell is a plain number."""
         try:
-            return all(
-                _PLAIN.fullmatch(shape) and self.split(shape) == (float(shape), "")
-                for shape in _shapes(cells)
-            )
+            for shape in _shapes(cells):
+                if not _PLAIN.fullmatch(shape) or self.split(shape) != (_plain(shape), ""):
+                    return None
         except DecimalMarkError:
-            return False
+            return None
+        return list(map(_plain, cells))
 
     def _settle(self, digits: str) -> str:
         if self._stated:
@@ -69,7 +69,7 @@ class Numbers:
             return "."
         remedy = setting('the decimal mark, decimal = "." or decimal = ",",')
         raise DecimalMarkError(
-            f"{digits} could be {digits.replace(',', '.')} or {re.sub('[.,]', '', digits)}, "
+            f"{digits} could be {_plain(digits):g} or {re.sub('[.,]', '', digits)}, "
             f"and the other numbers do not tell which. {remedy}"
         )
 
@@ -82,6 +82,10 @@ class Numbers:
                 if len(marks) == 1:
                     found.add(marks[0])
         return found
+
+
+def _plain(cell: str) -> float:
+    return float(cell.replace(",", "."))
 
 
 def _shapes(cells: list[str]) -> set[str]:

@@ -63,7 +63,9 @@ def find_time_column(table: Table, taken: Collection[int], options: Options) -> 
 def second_time_column(table: Table, index: int, first: TimeColumn, options: Options) -> TimeColumn:
     """A further column of times, such as when a result was reported."""
     if _first_content(table, index, options) is not _Content.NUMBER:
-        return TimeColumn(index, Form.WRITTEN, _zone_in(table.labels[index]) or first.zone)
+        beside = table.labels[index + 1 : index + 2]
+        clock = index + 1 if labels.find_label(beside, ("reportedtime",)) == 0 else None
+        return TimeColumn(index, Form.WRITTEN, _zone_in(table.labels[index]) or first.zone, clock)
     if first.form is Form.ELAPSED:
         options = options._replace(elapsed_unit=first.unit)
     return _counted(table, index, options)
@@ -120,6 +122,9 @@ def _candidates(contents: dict[int, _Content], names: dict[int, str]) -> list[in
     for index in named:
         # Falling back from an unreadable column would make the choice depend on later rows.
         is_unreadable = contents[index] is _Content.TEXT and names[index] in labels.MOMENT_NAMES
+        if contents[index] is _Content.DATE:
+            # Beside a date, an hour may be that of the day, or elapsed.
+            return [at for at in named if _is_hour(names[at], contents[at])] + [index]
         if index in dated or is_unreadable:
             return [index]
     timed = [index for index in named if contents[index] is not _Content.TEXT]
@@ -127,6 +132,10 @@ def _candidates(contents: dict[int, _Content], names: dict[int, str]) -> list[in
         # Beside a month, "day" is no elapsed time.
         return timed + [index for index in contents if names[index] in ("month", "monat")]
     return dated or timed
+
+
+def _is_hour(name: str, content: _Content) -> bool:
+    return content is _Content.NUMBER and labels.SECONDS_IN.get(name) == labels.SECONDS_IN["h"]
 
 
 def _clock_beside(table: Table, index: int, contents: dict[int, _Content]) -> int | None:

@@ -55,6 +55,8 @@ class Times:
                 cell = f"{_MIDNIGHT.sub('', cell)} {cells[column.clock]}"
             elif column.clock is not None and cell:
                 self._notes.add("no time of day, taken as midnight", line)
+            if half := _half_of_day(cells, column):
+                cell = f"{cell} {half}"
             try:
                 moment = self._moment(cell, column)
             except timestamps.DateOrderError as error:
@@ -109,3 +111,9 @@ class Times:
         orders = {timestamps.day_first_in(cell) for cell in cells if "/" in cell or "-" in cell}
         orders.discard(None)
         return orders.pop() if len(orders) == 1 else None
+
+
+def _half_of_day(cells: list[str], column: TimeColumn) -> str:
+    """AM or PM, where it has a column of its own after the time."""
+    after = (column.position if column.clock is None else column.clock) + 1
+    return cells[after] if after < len(cells) and cells[after] in ("AM", "PM", "am", "pm") else ""

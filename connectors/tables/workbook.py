@@ -7,11 +7,13 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from connectors.errors import UnreadableError
-from connectors.tables.table import MAX_CELLS, MAX_LINES, Exact, Row
+from connectors.tables.table import MAX_LINES, Exact, Row
 
-MAX_UNPACKED = 100_000_000  # bytes
+MAX_UNPACKED = 50_000_000  # bytes
 MAX_UNPACKED_BESIDE_SHEETS = 20_000_000  # styles and texts, which are all loaded at once
 MAX_PARTS = 2000
+MAX_TAGS = 7_000_000  # more than real cells of that size have
+MAX_GRID = 5_000_000  # cells up to the last one of each row, empty ones included
 _LONGEST_CELL = 200  # characters
 
 
@@ -50,9 +52,12 @@ def _check_package(data: bytes) -> None:
             > MAX_UNPACKED_BESIDE_SHEETS
         ):
             raise _too_large()
-        for part in loaded:
+        tags = 0
+        for part in parts:
+            content = package.read(part).replace(b"\0", b"")
+            tags += content.count(b"<")
             # No spreadsheet writes entities, and they would multiply the size.
-            if b"<!ENTITY" in package.read(part).replace(b"\0", b""):
+            if b"<!ENTITY" in content or tags > MAX_TAGS:
                 raise _too_large()
 
 
@@ -66,7 +71,7 @@ def _read_book(book: Any) -> dict[str, list[Row]]:
         rows = sheets[sheet.title] = []
         for line, row in enumerate(sheet.iter_rows(), start=1):
             lines, cells = lines + 1, cells + len(row)
-            if lines > MAX_LINES or cells > MAX_CELLS / 4:
+            if lines > MAX_LINES or cells > MAX_GRID:
                 raise _too_large()
             texts = ["" if cell.value is None else _as_text(cell) for cell in row]
             if any(texts):
@@ -97,5 +102,5 @@ def _shows_percent(number_format: str) -> bool:
 def _too_large() -> UnreadableError:
     return UnreadableError(
         f"this workbook unpacks to more than can be read ({MAX_UNPACKED // 10**6} MB, "
-        f"{MAX_LINES:,} rows or {MAX_CELLS // 4:,} cells). Save the sheet with the log as CSV"
+        f"{MAX_LINES:,} rows or {MAX_GRID:,} cells). Save the sheet with the log as CSV"
     )

@@ -73,3 +73,35 @@ def test_a_midnight_without_its_clock_stays_in_step(tmp_path):
     logs = read_log(tmp_path, "time,gas\n2026-03-13,1\n2026-03-13 00:10,2\n2026-03-13 24:00,3\n")
     midnight = at("2026-03-13T00:00+01:00")
     assert times_of(logs, "gas") == [midnight, midnight + 600, midnight + 86400]
+
+
+@pytest.mark.parametrize(
+    ("content", "time", "reported"),
+    [
+        ("Date,Time,,vfa\n3/13/2026,9:00:00,PM,50", "13T21:00", "13T21:00"),
+        ("date,time,vfa\n2026-03-13,,50", "13T00:00", "13T00:00"),
+        ("date,Day,vfa\n2026-03-13,3,50", "13T00:00", "13T00:00"),
+        (
+            "time,reported date,reported time,vfa\n13.3.26 9:00,14.3.26,10:00,50",
+            "13T09:00",
+            "14T10:00",
+        ),
+        ("hours,reported,vfa\n1,25,50", "13T10:00", "14T10:00"),
+    ],
+)
+def test_times_in_several_columns(tmp_path, content, time, reported):
+    expected = (at(f"2026-03-{time}+01:00"), "vfa", 50), at(f"2026-03-{reported}+01:00")
+    assert read_log(tmp_path, content).readings == [expected]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Date,Hour,gas\n2026-03-13,9,5",
+        "Day,Time,gas\n1,09:00,5",
+        "UTC,LocalTime,gas\nNA,2026-03-13 09:00,5",
+    ],
+)
+def test_part_of_a_time_is_not_taken_for_all_of_it(tmp_path, content):
+    with pytest.raises(InputError, match="time_column"):
+        read_log(tmp_path, content)

@@ -114,7 +114,7 @@ def test_a_sensors_own_codes_are_honoured(tmp_path):
 )
 def test_a_mark_that_could_be_either_asks_for_the_setting(tmp_path, cells, separator):
     content = column("vfa", *cells, separator=separator)
-    with pytest.raises(InputError, match=r"line 2: .*2\.220 or 2220.*decimal = "):
+    with pytest.raises(InputError, match=r"line 2: .*2\.22 or 2220.*decimal = "):
         read_log(tmp_path, content)
     decimal = "," if "." in cells[0] else "."
     assert values_of(read_log(tmp_path, content, logs=f'decimal = "{decimal}"'), "vfa")[0] == 2220
@@ -148,6 +148,17 @@ def test_one_implausible_lab_result_is_skipped(tmp_path):
 def test_a_probe_in_the_wrong_unit_is_questioned_in_the_summary(tmp_path):
     logs = read_log(tmp_path, column("temperature", "98.6", "98.6"))
     assert 'Did you mean "98.6 degF"?' in logs.summary[-1]
+
+
+def test_fractions_under_a_percent_sensor_are_questioned(tmp_path):
+    logs = read_log(tmp_path, column("ch4", "0.2", "0.4", "0.55", "0.6"))
+    assert "If 0.55 means 55 %" in logs.summary[-1]
+
+
+def test_the_long_format_honours_a_quality_flag(tmp_path):
+    content = "time,tag,value,quality\n2026-03-13,gas,0,Bad_NoComm\n"
+    assert values_of(read_log(tmp_path, content), "gas") == []
+    assert values_of(read_log(tmp_path, content + "2026-03-14,gas,5,Good\n"), "gas") == [5]
 
 
 def test_a_column_of_unknown_words_is_refused(tmp_path):

@@ -68,6 +68,7 @@ def test_among_several_sheets_the_reactors_or_the_named_one_is_read(tmp_path):
     "change",
     [
         lambda xml: xml + b" " * workbooks.MAX_UNPACKED,
+        lambda xml: xml.replace(b"</row>", b"<c/>" * 4_000_000 + b"</row>"),
         lambda xml: b'<!DOCTYPE w [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>' + xml,
         lambda xml: xml.replace(b'<row r="2"', b'<row r="2000000000"'),
         lambda xml: xml.replace(
@@ -76,7 +77,7 @@ def test_among_several_sheets_the_reactors_or_the_named_one_is_read(tmp_path):
             + b"</sheetData>",
         ),
     ],
-    ids=["padding", "entities", "a far row", "far columns"],
+    ids=["padding", "empty cells", "entities", "a far row", "far columns"],
 )
 def test_a_small_workbook_that_unpacks_to_a_huge_one_is_refused(tmp_path, change):
     content = with_part(workbook(Log=LOG), SHEET, change)

@@ -83,8 +83,10 @@ class _Part(NamedTuple):
 
     @property
     def time_positions(self) -> list[int]:
-        positions = [self.time.position] + ([] if self.time.clock is None else [self.time.clock])
-        return positions + ([self.reported.position] if self.reported else [])
+        columns = [self.time, self.reported] if self.reported else [self.time]
+        return [
+            at for column in columns for at in (column.position, column.clock) if at is not None
+        ]
 
     @property
     def numeric_cells(self) -> Iterator[str]:
@@ -132,8 +134,9 @@ class _Log:
     def _parts(self, tables: list[Table]) -> list[_Part]:
         parts, has_rows = [], False
         for whole in map(self._own_rows, tables):
-            has_rows |= bool(whole.rows)
-            for table in split_long(whole) or [whole]:
+            series = split_long(whole, self._notes)
+            for table in [whole] if series is None else series:
+                has_rows |= bool(table.rows)
                 columns = self._matcher.match(table.labels)
                 taken = [column.position for column in columns]
                 if columns and table.rows:

@@ -16,8 +16,8 @@ from twin.plant.units import Unit, dimension_of, find_unit
 
 # What labs and analysers call a measurement. These apply where one sensor alone measures it.
 _USUAL_NAMES = {
-    Measures.VFA: ("VFA", "VFAs", "FOS"),
-    Measures.ALKALINITY: ("alkalinity", "TAC"),
+    Measures.VFA: ("VFA", "VFAs", "total VFA", "FOS"),
+    Measures.ALKALINITY: ("alkalinity", "total alkalinity", "TAC"),
     Measures.PH: ("pH", "pH value", "pH-Wert"),
     Measures.METHANE_FRACTION: ("CH4",),
     Measures.CO2_FRACTION: ("CO2",),

@@ -17,8 +17,9 @@ NO_VALUE = frozenset(
     | {"unavailable", "unknown", "pending"}
 )
 _GERMAN_STATES = {"wahr": 1.0, "falsch": 0.0, "ein": 1.0, "an": 1.0, "aus": 0.0}
+_GAS_SHARES = (Measures.METHANE_FRACTION, Measures.CO2_FRACTION)
 _UNREADABLE = "skipped, not a number"
-_FEW = 3  # unreadable cells that do not yet show a column to be unreadable
+_FEW = 3  # cells, which are not enough to judge a whole column by
 
 
 class _Cell(NamedTuple):
@@ -40,12 +41,12 @@ class ColumnReader:
         at, sensor = self._column.position, self._sensor
         filled = [(line, cells[at]) for line, cells in rows if cells[at]]
         needs_thought = sensor.measures in LAB_KINDS or sensor.on or sensor.off or sensor.invalid
-        if needs_thought or not self._numbers.are_plain([text for _, text in filled]):
+        plain = None if needs_thought else self._numbers.read_plain([text for _, text in filled])
+        if plain is None:
             values = self._interpret(filled)
-        elif self._column.unit:
-            values = [(line, self._column.conversion.to_own(float(text))) for line, text in filled]
         else:
-            values = [(line, float(text)) for line, text in filled]
+            converted = map(self._column.conversion.to_own, plain) if self._column.unit else plain
+            values = list(zip(map(itemgetter(0), filled), converted, strict=True))
         self._question_unit(values)
         return values
 
@@ -115,6 +116,13 @@ class ColumnReader:
         line, value = sorted(values, key=itemgetter(1))[len(values) // 2]
         if doubt := question_reading(self._sensor, value):
             self._notes.add(f"{self._column.label}: {doubt} Such values are ignored", line)
+        elif self._looks_like_fractions(values):
+            doubt = f"never above 1 %. If {value:g} means {100 * value:g} %, the unit is fraction"
+            self._notes.add(f"{self._column.label}: {doubt}", line)
+
+    def _looks_like_fractions(self, values: list[tuple[int, float]]) -> bool:
+        is_percent = self._sensor.measures in _GAS_SHARES and self._sensor.conversion.factor == 0.01
+        return is_percent and len(values) > _FEW and 0 < max(value for _, value in values) <= 1
 
     def _error(self, line: int, message: str) -> LineError:
         return LineError(line, f"column {quoted(self._column.label)}: {message}")
