@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from twin.estimation.transform import decode, encode, slope
+from twin.estimation.coordinates import decode, encode, slope
 from twin.model.constants import Array
 
 LEVELS = np.array([0.5, 0.05, 0.95])

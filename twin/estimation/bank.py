@@ -94,5 +94,5 @@ def _merged(bank: Bank, flows: Array, modes: tuple[Mode, ...]) -> Bank:
     apart = bank.means - means[:, None]
     count, size = bank.means.shape
     covariances = (shares @ bank.covariances.reshape(count, -1)).reshape(-1, size, size)
-    covariances += (apart.transpose(0, 2, 1) * shares[:, None]) @ apart
+    covariances += (apart.mT * shares[:, None]) @ apart
     return Bank(weights / weights.sum(), means, covariances, modes)

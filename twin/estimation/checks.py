@@ -7,12 +7,12 @@ from typing import Literal, NamedTuple
 from twin.estimation.gauges import SAMPLED, SCALES, Gauge, Tally
 from twin.estimation.results import Assessment, SensorCheck
 from twin.plant.sensors import GAS_METERS, Measures
-from twin.plant.units import HOUR
+from twin.plant.units import DAY, HOUR
 
 MEMORY = 12  # updates over which innovations are averaged
-FAR = 4.0  # standard deviations
-STRIKES = 4  # updates in a row that far off to one side, before something is done about a stream
-STALLED_AFTER = 25.0  # standard deviations of a reading, in gas that a still meter has missed
+FAR = 3.5  # standard deviations
+ABSURD = 5.0  # standard deviations, for a sample that is set aside until another backs it
+STRIKES, SAMPLE_STRIKES = 4, 2  # far off to one side in a row, before something is done
 PROBE_LIMIT = 0.35  # pH
 GOOD, FAIR = 0.65, 0.4  # confidence
 
@@ -24,56 +24,58 @@ class Record(NamedTuple):
     bias: float = 0.0
     square: float = 1.0
     strikes: int = 0  # with the sign of the innovations
-    at_odds: bool = False
+    at_odds: bool = False  # its readings are set aside
+    is_off_zero: bool = False  # they are used, less an error so large that someone should know
 
 
-def scored(record: Record, score: float) -> Record:
+def scored(record: Record, gauge: Gauge, score: float) -> Record:
     """The record after an innovation of `score` standard deviations."""
     share = 1 / min(record.used + 2, MEMORY)
     side = int(math.copysign(1, score)) if abs(score) > FAR else 0
     strikes = record.strikes + side if record.strikes * side > 0 else side
     bias = record.bias + share * (score - record.bias)
     square = record.square + share * (score**2 - record.square)
-    return Record(record.used + 1, bias, square, strikes, record.at_odds and abs(score) > FAR / 2)
+    if gauge.measures in SAMPLED:
+        at_odds = abs(score) > ABSURD
+    else:
+        at_odds = record.at_odds and abs(score) > FAR / 2
+    return Record(record.used + 1, bias, square, strikes, at_odds, record.is_off_zero)
 
 
-def has_stalled(tally: Tally, gas_flow: float, deviation: float) -> bool:
-    """Whether a meter stands still while the bed must be giving gas, at `gas_flow` Nm3/d.
+def has_stalled(tally: Tally, record: Record, flow: float, noise: float) -> bool:
+    """Whether a meter stands still although gas must be coming, at `flow` Nm3/d.
 
     Even a bed that is poisoned or turns sour takes many hours to fall silent.
     """
     still = tally.time - tally.moved
-    return (
-        tally.moved > 0
-        and still >= HOUR / 2
-        and gas_flow / 4 > STALLED_AFTER * deviation
-        and (gas_flow * still / (24 * HOUR) > 4 * deviation)
-    )
+    if still < HOUR / 2 or not tally.moved:
+        return False
+    return record.at_odds or flow * min(still, 3 * HOUR) / DAY > FAR * noise
 
 
 def verdict(
-    records: Mapping[str, Record], gauges: Mapping[str, Gauge]
+    records: Mapping[str, Record], gauges: Mapping[str, Gauge], probe_errors: Mapping[str, float]
 ) -> tuple[dict[str, Record], bool]:
     """Blame a sensor that alone is far off. Returns the records, and whether the filter is lost.
 
-    It is lost if two samples in a row contradict it, or a gas meter, or two kinds of sensor.
+    It is lost if two kinds of sensor contradict it, or two samples in a row, or a gas meter.
     """
-    records = dict(records)
-    far = {
-        name: gauges[name].measures
-        for name, record in records.items()
-        if abs(record.strikes) >= (2 if gauges[name].measures in SAMPLED else STRIKES)
-        and gauges[name].measures not in SCALES
-        and not (record.at_odds and gauges[name].measures not in SAMPLED)
-    }
-    kinds = {_WITNESS.get(measures, measures) for measures in far.values()}
+    far = {name for name, record in records.items() if _is_far_off(record, gauges[name].measures)}
+    kinds = {_WITNESS.get(gauges[name].measures, gauges[name].measures) for name in far}
     is_lost = len(kinds) > 1 or bool(kinds & {Measures.GAS_VOLUME, Measures.VFA})
-    for name, record in records.items():
-        if name in far:
-            records[name] = Record(record.used) if is_lost else record._replace(at_odds=True)
-        elif gauges[name].measures in SAMPLED and record.strikes:
-            records[name] = record._replace(at_odds=True)
-    return records, is_lost
+    judged = dict(records)
+    for name in far:
+        judged[name] = records[name]._replace(strikes=0, at_odds=not is_lost)
+    for name, error in probe_errors.items():
+        limit = PROBE_LIMIT * (0.7 if records[name].is_off_zero else 1)
+        judged[name] = judged[name]._replace(is_off_zero=abs(error) > limit)
+    return judged, is_lost
+
+
+def _is_far_off(record: Record, measures: Measures) -> bool:
+    if measures in SAMPLED:
+        return abs(record.strikes) >= SAMPLE_STRIKES
+    return abs(record.strikes) >= STRIKES and not record.at_odds and measures not in SCALES
 
 
 # Sensors that tend to fail together speak with one voice.
@@ -104,20 +106,24 @@ def assessment(
     if not trusted - set(SCALES):
         grade, statement = (
             "poor",
-            f"By the load alone, with no reading of gas or leachate to go by, the bed's VFA is {span}.",
+            f"With no gas or leachate reading yet, the load alone puts its VFA {span}.",
         )
     else:
         statement = f"The sensors put the bed's VFA {span}."
         if grade != "good":
             statement += f" {_would_help(trusted)} would narrow that."
-    if doubted := [name for name, record in records.items() if record.at_odds]:
+    if doubted := [name for name, record in records.items() if _is_doubted(record)]:
         grade = "fair" if grade == "good" else grade
         statement += f" Not believed at present: {', '.join(doubted)}."
     sensors = {
-        name: SensorCheck(record.used, record.bias, math.sqrt(record.square), record.at_odds)
+        name: SensorCheck(record.used, record.bias, math.sqrt(record.square), _is_doubted(record))
         for name, record in records.items()
     }
     return Assessment(grade, statement, sensors, recoveries)
+
+
+def _is_doubted(record: Record) -> bool:
+    return record.at_odds or record.is_off_zero
 
 
 def _would_help(trusted: set[Measures]) -> str:

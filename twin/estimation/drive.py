@@ -133,6 +133,13 @@ class Driver:
             started, pulse_volume = time, 0.0
         return Pump(flow, highest, time, spacing, started, pulse_volume, pulses)
 
+    def mean_flow(self, drive: Drive) -> float:
+        """What the pump is expected to deliver from now on, in m3/d."""
+        pump = drive.pump
+        return self._load.stirring or (
+            pump.flow if pump.is_out_of_rhythm(drive.time) else pump.usual_flow()
+        )
+
     def plan(self, drive: Drive, times: Array, scenario: Scenario) -> Array:
         """The schedule that is expected between `times`, which begin at `drive.time`."""
         days = np.diff(times) / DAY

@@ -1,20 +1,23 @@
 """Draws members from the filter's estimate, and runs them into the future."""
 
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from twin.estimation.bank import Bank
+from twin.estimation.coordinates import MODEL
 from twin.estimation.drive import Drive, Driver, Spell
 from twin.estimation.filtering import Filter
 from twin.estimation.operations import dose, draw
 from twin.estimation.results import Scenario
+from twin.estimation.uncertainty import Mode
 from twin.model import states as s
 from twin.model.constants import Array, Constants
 from twin.model.integrator import LONGEST_STEP, TEMPERATURE, integrate
 from twin.model.outputs import COLUMN, observe
-from twin.plant.units import HOUR
+from twin.plant.units import DAY, HOUR
 
 SOUR_PH = 6.3
 PH_BLUR = 0.05  # the model's own error in pH, which also smooths the count of sour members
@@ -52,13 +55,15 @@ class Ensemble:
         """Opposite pairs from the same random numbers each time, carried through the `spells`."""
         owners = np.searchsorted(bank.weights.cumsum(), (np.arange(pairs) + 0.5) / pairs)
         owners = np.minimum(owners, len(bank.weights) - 1)
-        covariances = self._filter.drifted(bank, DRIFT_AHEAD)[:, : s.STATES, : s.STATES]
         chosen, owner_of = np.unique(owners, return_inverse=True)
-        roots = np.array([_root(covariances[k]) for k in chosen])
+        coordinates, means = self._filter.coordinates, bank.means[chosen][:, MODEL]
+        stretch = coordinates.stretch(coordinates.amounts(means))
+        drift = self._filter.drift([Mode.STEADY] * len(chosen), stretch)
+        covariances = (bank.covariances[chosen] + DRIFT_AHEAD * drift)[:, MODEL, MODEL]
+        roots = np.array([_root(covariance) for covariance in covariances])
         shifts = (roots[owner_of] @ _normals(pairs)[:, :, None])[:, :, 0]
-        means = bank.means[:, : s.STATES]
-        coordinates = np.vstack([means[chosen], means[owners] + shifts, means[owners] - shifts])
-        amounts = self._filter.amounts(coordinates)
+        centres = means[owner_of]
+        amounts = coordinates.amounts(np.vstack([means, centres + shifts, centres - shifts]))
         integrate(amounts, self._constants, np.array(spells).reshape(-1, 3), LONGEST_STEP)
         weights = np.concatenate([np.zeros(len(chosen)), np.full(2 * pairs, 0.5 / pairs)])
         return Members(amounts, weights, bank.weights[chosen] / bank.weights[chosen].sum())
@@ -74,10 +79,17 @@ class Ensemble:
         schedule = self._driver.plan(drive, hours, scenario)
         rows = np.searchsorted(hours, times).tolist()
         outputs = [observe(amounts, self._constants, drive.temperature)]
-        for first, last in zip(rows, rows[1:], strict=False):
+        for first, last in pairwise(rows):
             integrate(amounts, self._constants, schedule[first:last], LONGEST_STEP)
             outputs.append(observe(amounts, self._constants, schedule[last - 1, TEMPERATURE]))
         return Course(times, np.array(outputs), members)
+
+    def means_after(self, seconds: float, bank: Bank, drive: Drive) -> Array:
+        """The outputs of each hypothesis a short while on, with the pump at its mean flow."""
+        amounts = self._filter.coordinates.amounts(bank.means)
+        spell = Spell(seconds / DAY, self._driver.mean_flow(drive), drive.temperature)
+        integrate(amounts, self._constants, np.array([spell]), LONGEST_STEP)
+        return observe(amounts, self._constants, drive.temperature)
 
 
 def _root(covariance: Array) -> Array:

@@ -8,23 +8,36 @@ import numpy as np
 from twin.estimation import bands, checks, forecasting, remedies
 from twin.estimation.drive import Drive, Driver, Spell, joined
 from twin.estimation.ensemble import SOUR_PH, Ensemble
-from twin.estimation.filtering import Filter, Posterior
+from twin.estimation.filtering import Filter, Posterior, Span
 from twin.estimation.forecasting import OUTLOOK_TIMES, SUFFIXES, Outlook
-from twin.estimation.gauges import SAMPLED, SCALES, Tally, gauges_of, tallied
+from twin.estimation.gauges import SAMPLED, Tally, after_update, gauges_of, tallied
 from twin.estimation.loading import feedstock_of, load, potential_of
 from twin.estimation.operations import pieces
 from twin.estimation.results import COLUMNS, Assessment, Forecast, Remedy, Scenario
 from twin.model.constants import Array
 from twin.model.outputs import COLUMN
+from twin.plant.actions import Action
 from twin.plant.batch import Batch
 from twin.plant.config import Reactor
 from twin.plant.observations import Interval
-from twin.plant.sensors import GAS_METERS
 from twin.plant.units import DAY, HOUR
 
-# A young batch changes by the hour. By the batch's age: how often the filter is updated, and how
-# often the outlook is renewed.
-PACE = ((2 * DAY, 1 * HOUR, 2 * HOUR), (6 * DAY, 2 * HOUR, 4 * HOUR), (np.inf, 2 * HOUR, 12 * HOUR))
+
+class Pace(NamedTuple):
+    until: float  # this age of the batch
+    update: float  # the time between updates of the filter
+    outlook: float  # and between renewals of the outlook
+
+
+# A young batch changes by the hour, an old one by the day.
+PACES = (
+    Pace(2 * DAY, 1 * HOUR, 2 * HOUR),
+    Pace(6 * DAY, 2 * HOUR, 6 * HOUR),
+    Pace(np.inf, 3 * HOUR, 12 * HOUR),
+)
+SUDDEN_PH = 0.08  # a change in the bed from one update to the next that renews the outlook at once
+# Relative errors that no sensor can reveal, such as that of the gas meter's calibration.
+LEAST_ERROR = {"methane": 0.02, "methane_flow": 0.03, "gas_flow": 0.03, "vfa_immobile": 0.02}
 OUTLOOK_PAIRS, FORECAST_PAIRS = 16, 40
 SPENT_BELOW = 0.005  # of the load's methane potential in a day, without `unload_below`
 TIME_TO_RECOVER = 2 * DAY  # that a remedy is given in a bed that is sour already
@@ -35,6 +48,9 @@ _SHOWN = [name for name in COLUMNS if name in COLUMN]
 _SHOWN_COLUMNS = [COLUMN[name] for name in _SHOWN]
 _IS_FIELD = np.array([[True, COLUMNS[name].banded, COLUMNS[name].banded] for name in _SHOWN])
 _FIELDS = np.array([[name + suffix for suffix in SUFFIXES] for name in _SHOWN])[_IS_FIELD].tolist()
+_PH = _FIELDS.index("ph_immobile")
+_VFA_BAND = ("vfa_immobile_low", "vfa_immobile", "vfa_immobile_high")
+_LEAST_ERROR = np.array([LEAST_ERROR.get(name, 0.0) for name in COLUMN])
 
 
 class Summary(NamedTuple):
@@ -69,24 +85,20 @@ class Estimator:
         self._unload_below = reactor.unload_below or SPENT_BELOW * potential
 
     def start(self) -> Belief:
-        drive, tallies = self._driver.start(), dict.fromkeys(self._gauges, Tally())
-        posterior = self._filter.update(
-            self._filter.start(), self._start, (), drive.temperature, tallies, ()
-        )
-        summary = self._summarise(posterior, None)
-        return Belief(posterior, summary, self._look_ahead(posterior, drive), drive, (), tallies)
+        posterior, drive = self._filter.start(), self._driver.start()
+        summary, outlook = self._summarise(posterior, drive), self._look_ahead(posterior, drive)
+        return Belief(posterior, summary, outlook, drive, (), dict.fromkeys(self._gauges, Tally()))
 
     def advance(self, belief: Belief, interval: Interval) -> Belief:
         for piece in pieces(interval):
             drive, spell = self._driver.advance(belief.drive, piece.observations, piece.end)
             tallies = tallied(belief.tallies, piece.observations, self._start)
             belief = Belief(*belief[:3], drive, joined(belief.spells, spell), tallies)
-            between_updates, between_outlooks = _pace(piece.end - self._start)
-            is_news = bool(piece.actions) or piece.end == self._start
-            is_news = is_news or any(self._is_sample(name, belief) for name in self._sampled)
-            if is_news or self._is_due(belief.posterior.time, piece.end, between_updates):
-                is_stale = self._is_due(belief.outlook.made, piece.end, between_outlooks)
-                belief = self._update(belief, piece, is_news or is_stale)
+            pace = _pace(piece.end - self._start)
+            is_news = bool(piece.actions) or piece.end == self._start or self._has_sample(tallies)
+            if is_news or self._is_due(belief.posterior.time, piece.end, pace.update):
+                is_stale = is_news or self._is_due(belief.outlook.made, piece.end, pace.outlook)
+                belief = self._update(belief, piece.actions, is_stale)
         return belief
 
     def describe(self, belief: Belief) -> dict[str, float]:
@@ -105,7 +117,7 @@ class Estimator:
             temperature_high=drive.temperature + margin,
             pump_duty=drive.duty,
             souring_probability=belief.outlook.souring_probability,
-            confidence=checks.confidence_of(*_vfa_band(estimate)),
+            confidence=checks.confidence_of(*(estimate[name] for name in _VFA_BAND)),
         )
         return estimate
 
@@ -136,39 +148,38 @@ class Estimator:
     def _is_due(self, last: float, now: float, period: float) -> bool:
         return (now - self._start + 1e-3) // period > (last - self._start + 1e-3) // period
 
-    def _is_sample(self, name: str, belief: Belief) -> bool:
-        """A lab result is worth an update of its own, but not each reading of an online titrator."""
-        return bool(belief.tallies[name].readings)
+    def _has_sample(self, tallies: Mapping[str, Tally]) -> bool:
+        """A lab result is worth an update of its own, but not each reading of a titrator."""
+        samples = (tallies[name] for name in self._sampled)
+        return any(tally.readings and tally.time - tally.moved > 3 * HOUR for tally in samples)
 
-    def _update(self, belief: Belief, piece: Interval, renew_outlook: bool) -> Belief:
-        drive, before = belief.drive, belief.posterior
-        posterior = self._filter.update(
-            before, piece.end, belief.spells, drive.temperature, belief.tallies, piece.actions
-        )
-        tallies = {}
-        for name, tally in belief.tallies.items():
-            measures = self._gauges[name].measures
-            is_adrift = tally.is_adrift and not tally.readings
-            if measures in GAS_METERS:
-                tallies[name] = tally._replace(readings=0, is_adrift=is_adrift)
-            else:
-                tallies[name] = Tally(
-                    is_adrift=is_adrift or (bool(piece.actions) and measures in SCALES)
-                )
-        summary = self._summarise(posterior, None)
-        has_changed = abs(summary.values[_PH] - belief.summary.values[_PH]) > 0.05
-        outlook = belief.outlook
-        if renew_outlook or has_changed:
+    def _update(self, belief: Belief, actions: tuple[Action, ...], is_stale: bool) -> Belief:
+        drive, outlook = belief.drive, belief.outlook
+        span = Span(drive.time, belief.spells, drive.temperature, belief.tallies, actions)
+        posterior = self._filter.update(belief.posterior, span)
+        summary = self._summarise(posterior, drive)
+        if is_stale or abs(summary.values[_PH] - belief.summary.values[_PH]) > SUDDEN_PH:
             outlook = self._look_ahead(posterior, drive)
+        tallies = {
+            name: after_update(self._gauges[name], tally, bool(actions))
+            for name, tally in belief.tallies.items()
+        }
         return Belief(posterior, summary, outlook, drive, (), tallies)
 
-    def _summarise(self, posterior: Posterior, _: None) -> Summary:
-        outputs = posterior.outputs[:, _SHOWN_COLUMNS]
-        deviations = posterior.deviations[:, _SHOWN_COLUMNS]
-        values = bands.of_mixture(posterior.bank.weights, outputs, deviations)[_IS_FIELD]
-        band = _vfa_band(dict(zip(_FIELDS, values.tolist(), strict=True)))
-        assessment = checks.assessment(band, posterior.records, self._gauges, posterior.recoveries)
-        return Summary(values, 0 * values, assessment)
+    def _summarise(self, posterior: Posterior, drive: Drive) -> Summary:
+        weights, outputs = posterior.bank.weights, posterior.outputs
+        deviations = np.hypot(posterior.deviations, _LEAST_ERROR * outputs)[:, _SHOWN_COLUMNS]
+        values = bands.of_mixture(weights, outputs[:, _SHOWN_COLUMNS], deviations)
+
+        # Until the next update, the values follow the model.
+        period = _pace(drive.time - self._start + 1).update
+        change = weights @ (self._ensemble.means_after(period, posterior.bank, drive) - outputs)
+        trends = np.maximum(change[_SHOWN_COLUMNS, None], -0.9 * values) / period
+        low, middle, high = values[_SHOWN.index("vfa_immobile"), [1, 0, 2]].tolist()
+        assessment = checks.assessment(
+            (low, middle, high), posterior.records, self._gauges, posterior.recoveries
+        )
+        return Summary(values[_IS_FIELD], trends[_IS_FIELD], assessment)
 
     def _look_ahead(self, posterior: Posterior, drive: Drive) -> Outlook:
         members = self._ensemble.draw(posterior.bank, OUTLOOK_PAIRS)
@@ -176,12 +187,5 @@ class Estimator:
         return forecasting.outlook_of(course)
 
 
-_PH = _FIELDS.index("ph_immobile")
-
-
-def _pace(age: float) -> tuple[float, float]:
-    return next((update, outlook) for until, update, outlook in PACE if age <= until)
-
-
-def _vfa_band(estimate: Mapping[str, float]) -> tuple[float, float, float]:
-    return estimate["vfa_immobile_low"], estimate["vfa_immobile"], estimate["vfa_immobile_high"]
+def _pace(age: float) -> Pace:
+    return next(pace for pace in PACES if age <= pace.until)

@@ -5,7 +5,7 @@ update, and the model runs again from there. So fast states always agree with th
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,30 +14,40 @@ from twin.estimation import bank as banks
 from twin.estimation import checks, kalman, uncertainty
 from twin.estimation.bank import Bank
 from twin.estimation.checks import Record
+from twin.estimation.coordinates import MODEL, Coordinates, encode
 from twin.estimation.drive import Spell
-from twin.estimation.gauges import SCALES, Gauge, Tally, variance_of
+from twin.estimation.gauges import Gauge, Tally, crudeness
+from twin.estimation.innovations import Innovation, Prediction, compare
+from twin.estimation.linearisation import Change, Linearised, linearise
 from twin.estimation.loading import Load
 from twin.estimation.operations import apply
-from twin.estimation.transform import decode, encode, slope
-from twin.estimation.uncertainty import Cause, Mode, directions
+from twin.estimation.uncertainty import Mode
 from twin.model import states as s
 from twin.model.constants import MOLAR_VOLUME, Array
 from twin.model.integrator import LONGEST_STEP, integrate
-from twin.model.outputs import COLUMN, observe
+from twin.model.outputs import GAS_FLOW, METHANE_FLOW, observe
 from twin.plant.actions import Action
 from twin.plant.batch import Batch
-from twin.plant.sensors import GAS_METERS, Measures
+from twin.plant.sensors import Measures
 from twin.plant.units import DAY
 
-NUDGE = 1e-3  # in a coordinate, for derivatives
 TEMPERING = 0.5  # errors last from one update to the next, so each is less than new evidence
-UNEXPLAINED_GAS = 0.015  # of a day's gas, in a day
-PROBE_RUNAWAY = 0.3  # pH in a day, for a probe that is failing
-FACTOR_LIMIT = 4.5  # in the logarithm of an estimated factor
+FACTOR_LIMIT = 4.5  # on the logarithm of an estimated factor
 WIDEST = 2.0  # relative standard deviation of any state
+LONGEST_STRIDE = 3.0  # relative change of any state in one correction
 
-_NUDGES = np.vstack([np.zeros(s.STATES), NUDGE * np.eye(s.STATES)])
-_MODEL = slice(s.STATES)
+_FACTORS = slice(s.FIRST_FACTOR, s.STATES)
+_TOTALS = slice(s.METHANE, s.VENTED + 1)
+
+
+class Span(NamedTuple):
+    """What has happened since the last update."""
+
+    end: float
+    spells: Sequence[Spell]
+    temperature: float  # at the end
+    tallies: Mapping[str, Tally]
+    actions: Sequence[Action] = ()  # taken at the end
 
 
 class Posterior(NamedTuple):
@@ -51,221 +61,131 @@ class Posterior(NamedTuple):
     recoveries: int
 
 
-class _Linearised(NamedTuple):
-    """The model over one span, by hypothesis. Derivatives are in the coordinates at its start."""
-
-    transitions: Array
-    outputs: Array
-    sensitivities: Array
-
-
 class Filter:
     def __init__(self, load: Load, batch: Batch, gauges: Mapping[str, Gauge]) -> None:
-        self.scale = uncertainty.scales(load)
         self._load, self._batch, self._gauges = load, batch, gauges
         self._zeroed = [gauge for gauge in gauges.values() if gauge.zero is not None]
-        self._size = s.STATES + len(self._zeroed)
-        has_probe = any(gauge.measures is Measures.PH for gauge in gauges.values())
-        self._modes = [m for m in uncertainty.ONSET if has_probe or m is not Mode.PROBE_DRIFTING]
+        self.coordinates = Coordinates(load.state, len(self._zeroed))
         self._drift = np.array([self._drift_in(mode) for mode in Mode])
-        unit = encode(np.ones(s.STATES), self.scale)[s.FIRST_FACTOR :]
-        self._factor_range = unit - FACTOR_LIMIT, unit + FACTOR_LIMIT
+        self._unit = encode(np.ones(s.STATES), self.coordinates.scale)[_FACTORS]
 
     def start(self) -> Posterior:
+        state, coordinates = self._load.state, self.coordinates
         causes = uncertainty.at_loading(self._batch)
-        mean = np.zeros(self._size)
-        mean[_MODEL] = encode(self._load.state, self.scale)
-        rows = self._padded(list(causes.values())) * self._per_relative(mean[None])
+        mean = np.zeros(coordinates.size)
+        mean[MODEL] = encode(state, coordinates.scale)
+        rows = coordinates.directions(causes.values()) * coordinates.stretch(state[None])
         covariance = rows.T @ rows
         for gauge in self._zeroed:
-            if gauge.measures not in GAS_METERS:
-                covariance[gauge.zero, gauge.zero] = gauge.noise.offset**2
+            covariance[gauge.zero, gauge.zero] = gauge.noise.offset**2
         splits = [(rows[list(causes).index(name)], n) for name, n in uncertainty.SPLIT.items()]
-        bank = banks.split(mean, covariance, splits, self._modes)
-        outputs = observe(self.amounts(bank.means), self._load.constants, self._load.temperature)
+        has_probe = any(gauge.measures is Measures.PH for gauge in self._zeroed)
+        modes = [mode for mode in uncertainty.ONSET if has_probe or mode != Mode.PROBE_DRIFTING]
+        bank = banks.split(mean, covariance, splits, modes)
+
+        stay = self._change((), self._load.temperature)
+        model = linearise(stay, coordinates.amounts(bank.means), coordinates)
+        deviations = kalman.deviations(bank.covariances, model.sensitivities)
         records = dict.fromkeys(self._gauges, Record())
-        return Posterior(self._batch.start.timestamp(), bank, outputs, 0 * outputs, records, 0)
+        return Posterior(self._batch.start.timestamp(), bank, model.outputs, deviations, records, 0)
 
-    def amounts(self, means: Array) -> Array:
-        return decode(means[:, _MODEL], self.scale)
+    def update(self, prior: Posterior, span: Span) -> Posterior:
+        seconds = span.end - prior.time
+        bank = banks.mixed(prior.bank, seconds / DAY)
+        amounts = self.coordinates.amounts(bank.means)
+        run = self._change(span.spells, span.temperature)
+        model = linearise(run, amounts, self.coordinates)
+        before = observe(amounts, self._load.constants, span.temperature)
+        prediction = Prediction(span.end, model, (model.outputs - before) / (seconds or math.inf))
 
-    def drifted(self, bank: Bank, days: float) -> Array:
-        """The covariances with the process noise of some `days`."""
-        stretch = self._per_relative(bank.means)
-        noise = self._drift[list(bank.modes)] * (days * stretch[:, None]) * stretch[:, :, None]
-        return bank.covariances + noise
-
-    def update(
-        self,
-        prior: Posterior,
-        end: float,
-        spells: Sequence[Spell],
-        temperature: float,
-        tallies: Mapping[str, Tally],
-        actions: Sequence[Action],
-    ) -> Posterior:
-        """Go through the `spells` up to `end`, learn from the `tallies`, then take the `actions`."""
-        schedule = np.array(spells).reshape(-1, 3)
-        constants, days = self._load.constants, (end - prior.time) / DAY
-
-        def run(amounts: Array) -> None:
-            integrate(amounts, constants, schedule, LONGEST_STEP)
-
-        bank = banks.mixed(prior.bank, days) if days else prior.bank
-        model = self._linearise(bank.means, run, temperature)
-        before = observe(self.amounts(bank.means), constants, temperature)
-        trend = (model.outputs - before) / (end - prior.time or math.inf)
-        covariances = self.drifted(bank, days)
-        self._add_unexplained_gas(covariances, bank.means, model.outputs, days)
-        bank = bank._replace(covariances=covariances)
-        bank, records, is_lost = self._learn(bank, model, trend, end, tallies, prior.records)
-
-        bank = self._moved(bank, run, model.transitions, sensitivities := model.sensitivities)
-        deviations = bank[1]
-        bank = bank[0]
-        if actions:
-
-            def act(amounts: Array) -> None:
-                for action in actions:
-                    apply(amounts, action, constants)
-
-            bank = self._moved(
-                bank, act, self._linearise(bank.means, act, temperature).transitions, sensitivities
-            )[0]
-        outputs = observe(self.amounts(bank.means), constants, temperature)
-        return Posterior(end, bank, outputs, deviations, records, prior.recoveries + is_lost)
-
-    def _linearise(
-        self, means: Array, change: Callable[[Array], None], temperature: float
-    ) -> _Linearised:
-        """By forward differences, with all nudged states run side by side."""
-        amounts = self.amounts(means)
-        nudged = amounts[:, None] + _NUDGES * slope(amounts, self.scale)[:, None]
-        rows = nudged.reshape(-1, s.STATES)
-        change(rows)
-        outputs = observe(rows, self._load.constants, temperature).reshape(*nudged.shape[:2], -1)
-        transitions = np.tile(np.eye(self._size), (len(means), 1, 1))
-        per_amount = 1 / (NUDGE * slope(nudged[:, :1], self.scale))
-        transitions[:, _MODEL, _MODEL] = ((nudged[:, 1:] - nudged[:, :1]) * per_amount).mT
-        sensitivities = np.zeros((len(means), outputs.shape[2], self._size))
-        sensitivities[:, :, _MODEL] = (outputs[:, 1:] - outputs[:, :1]).mT / NUDGE
-        return _Linearised(transitions, outputs[:, 0], sensitivities)
-
-    def _learn(
-        self,
-        bank: Bank,
-        model: _Linearised,
-        trend: Array,
-        end: float,
-        tallies: Mapping[str, Tally],
-        records: Mapping[str, Record],
-    ) -> tuple[Bank, Mapping[str, Record], bool]:
-        means, covariances, records = bank.means.copy(), bank.covariances, dict(records)
-        names, rows = [], []
-        for name, tally in tallies.items():
-            if not tally.readings:
-                continue
-            gauge = self._gauges[name]
-            predicted = (model.outputs + trend * (tally.time - end)) @ gauge.weights
-            jacobian = gauge.weights @ model.sensitivities
-            variance = variance_of(gauge, tally, predicted, model.outputs)
-            is_adrift = tally.is_adrift or (gauge.measures in SCALES and not records[name].used)
-            if gauge.measures in GAS_METERS:
-                flow = float(bank.weights @ trend @ gauge.weights) * DAY
-                was_stalled = records[name].at_odds
-                stalled = (was_stalled and tally.moved < tally.time - 3600) or checks.has_stalled(
-                    tally, flow, math.sqrt(bank.weights @ variance)
-                )
-                records[name] = records[name]._replace(at_odds=stalled)
-                is_adrift = is_adrift or stalled or was_stalled
-            if gauge.zero is not None:
-                if is_adrift:
-                    means[:, gauge.zero] = (tally.value - predicted) / gauge.size
-                    _anchor(
-                        covariances, gauge.zero, -jacobian / gauge.size, variance / gauge.size**2
-                    )
-                    records[name] = records[name]._replace(used=records[name].used + 1)
-                    continue
-                predicted = predicted + gauge.size * means[:, gauge.zero]
-                jacobian[:, gauge.zero] = gauge.size
-            innovation = tally.value - predicted
-            expected = (jacobian[:, None] @ covariances @ jacobian[:, :, None])[:, 0, 0] + variance
-            scores = innovation / np.sqrt(expected)
-            plausible = np.abs(scores) - np.log(bank.weights) / 2
-            records[name] = checks.scored(records[name], float(scores[plausible.argmin()]))
-            names.append(name)
-            rows.append((innovation, jacobian, variance))
-        records, is_lost = checks.verdict(records, self._gauges)
+        stretch = self.coordinates.stretch(amounts)
+        self._add_noise(bank, stretch, model.outputs, seconds / DAY)
+        innovations, records = compare(bank, prediction, self._gauges, span.tallies, prior.records)
+        records, is_lost = checks.verdict(records, self._gauges, self._probe_errors(bank))
         if is_lost:
-            lost = self._padded(uncertainty.LOST) * self._per_relative(means)[:, None]
-            covariances = covariances + lost.mT @ lost
-        used = [k for k, name in enumerate(names) if not records[name].at_odds]
-        weights = bank.weights
-        if used:
-            innovations, jacobians, variances = (
-                np.stack(column, axis=1) for column in zip(*[rows[k] for k in used], strict=True)
-            )
-            freedom = np.array([self._gauges[names[k]].noise.freedom for k in used])
-            measurements = kalman.Measurements(innovations, jacobians, variances, freedom)
-            correction = kalman.correct(covariances, measurements)
-            means += correction.shifts
-            covariances = correction.covariances
-            weights = banks.reweighed(weights, TEMPERING * correction.log_likelihoods)
-        factors = means[:, s.FIRST_FACTOR : s.STATES]
-        np.clip(factors, *self._factor_range, out=factors)
-        return Bank(weights, means, covariances, bank.modes), records, is_lost
+            rows = self.coordinates.directions(uncertainty.LOST) * stretch[:, None]
+            bank.covariances[:] += rows.mT @ rows
+        believed = {name: row for name, row in innovations.items() if not records[name].at_odds}
+        if believed:
+            bank = self._corrected(bank, believed, stretch)
 
-    def _moved(
-        self, bank: Bank, change: Callable[[Array], None], transitions: Array, sensitivities: Array
-    ) -> tuple[Bank, Array]:
-        deviations = np.sqrt(
-            np.abs(((sensitivities @ bank.covariances) * sensitivities).sum(axis=2))
+        bank, outputs, deviations = self._moved(bank, run, model)
+        if span.actions:
+            act = self._change((), span.temperature, span.actions)
+            model = linearise(act, self.coordinates.amounts(bank.means), self.coordinates)
+            bank, outputs, deviations = self._moved(bank, act, model)
+        return Posterior(span.end, bank, outputs, deviations, records, prior.recoveries + is_lost)
+
+    def drift(self, modes: Sequence[Mode], stretch: Array) -> Array:
+        """The covariances of a day's process noise."""
+        return self._drift[list(modes)] * stretch[:, None] * stretch[:, :, None]
+
+    def _change(
+        self, spells: Sequence[Spell], temperature: float, actions: Sequence[Action] = ()
+    ) -> Change:
+        schedule, constants = np.array(spells).reshape(-1, 3), self._load.constants
+
+        def change(amounts: Array) -> Array:
+            integrate(amounts, constants, schedule, LONGEST_STEP)
+            for action in actions:
+                apply(amounts, action, constants)
+            return observe(amounts, constants, temperature)
+
+        return change
+
+    def _add_noise(self, bank: Bank, stretch: Array, outputs: Array, days: float) -> None:
+        """The states' drift, and gas that the model has no cause for, about half of it methane."""
+        bank.covariances[:] += days * self.drift(bank.modes, stretch)
+        flow = outputs[:, GAS_FLOW] / 2 + outputs[:, METHANE_FLOW]
+        gas = uncertainty.UNEXPLAINED_GAS * flow * crudeness(outputs) / MOLAR_VOLUME
+        rows = gas[:, None] * (0.5, 1.0) / self.coordinates.scale[_TOTALS]
+        bank.covariances[:, _TOTALS, _TOTALS] += days * rows[:, None] * rows[:, :, None]
+
+    def _corrected(self, bank: Bank, innovations: Mapping[str, Innovation], stretch: Array) -> Bank:
+        columns = zip(*innovations.values(), strict=True)
+        values, jacobians, variances = (np.array(column).swapaxes(0, 1) for column in columns)
+        freedom = np.array([self._gauges[name].noise.freedom for name in innovations])
+        measurements = kalman.Measurements(values, jacobians, variances, freedom)
+        shifts, covariances, log_likelihoods = kalman.correct(bank.covariances, measurements)
+
+        # A linear model says little of what lies far away, so a huge correction is cut short.
+        stride = np.abs(shifts / stretch)[:, : s.METHANE].max(axis=1, keepdims=True)
+        means = bank.means + shifts * (LONGEST_STRIDE / np.maximum(stride, LONGEST_STRIDE))
+        means[:, _FACTORS] = means[:, _FACTORS].clip(
+            self._unit - FACTOR_LIMIT, self._unit + FACTOR_LIMIT
         )
-        amounts, means = self.amounts(bank.means), bank.means.copy()
-        change(amounts)
-        means[:, _MODEL] = encode(amounts, self.scale)
-        covariances = kalman.propagate(bank.covariances, transitions)
-        spread = np.sqrt(np.abs(covariances.diagonal(axis1=1, axis2=2))) / self._per_relative(means)
-        if spread[:, _MODEL].max() > WIDEST:
+        weights = banks.reweighed(bank.weights, TEMPERING * log_likelihoods)
+        return Bank(weights, means, covariances, bank.modes)
+
+    def _moved(self, bank: Bank, change: Change, model: Linearised) -> tuple[Bank, Array, Array]:
+        """The bank after a change, with its outputs and their standard deviations."""
+        amounts, means = self.coordinates.amounts(bank.means), bank.means.copy()
+        outputs = change(amounts)
+        means[:, MODEL] = encode(amounts, self.coordinates.scale)
+        covariances = kalman.propagate(bank.covariances, model.transitions)
+        spread = np.sqrt(np.abs(covariances.diagonal(axis1=1, axis2=2)))
+        spread /= self.coordinates.stretch(amounts)
+        spread[:, s.STATES :] = 0.0
+        if spread.max() > WIDEST:
             shrink = WIDEST / np.maximum(spread, WIDEST)
-            shrink[:, s.STATES :] = 1.0
             covariances *= shrink[:, None] * shrink[:, :, None]
-        return Bank(bank.weights, means, covariances, bank.modes), deviations
+        deviations = kalman.deviations(bank.covariances, model.sensitivities)
+        return Bank(bank.weights, means, covariances, bank.modes), outputs, deviations
 
-    def _add_unexplained_gas(
-        self, covariances: Array, means: Array, outputs: Array, days: float
-    ) -> None:
-        """Gas that the model has no cause for, about half of it methane."""
-        gas = UNEXPLAINED_GAS * (
-            outputs[:, COLUMN["gas_flow"]] / 2 + outputs[:, COLUMN["methane_flow"]]
-        )
-        both = slice(s.METHANE, s.VENTED + 1)
-        rows = gas[:, None] * (0.5, 1.0) / (MOLAR_VOLUME * self.scale[both])
-        covariances[:, both, both] += days * rows[:, None] * rows[:, :, None]
+    def _probe_errors(self, bank: Bank) -> dict[str, float]:
+        return {
+            name: float(bank.weights @ bank.means[:, gauge.zero])
+            for name, gauge in self._gauges.items()
+            if gauge.measures is Measures.PH
+        }
 
     def _drift_in(self, mode: Mode) -> Array:
         """The covariance of a day's relative changes."""
-        rows = self._padded([*uncertainty.DRIFT.values(), *uncertainty.FURTHER_DRIFT.get(mode, ())])
+        causes = [*uncertainty.DRIFT.values(), *uncertainty.FURTHER_DRIFT.get(mode, ())]
+        rows = self.coordinates.directions(causes)
         drift = rows.T @ rows
         for gauge in self._zeroed:
             is_failing = mode is Mode.PROBE_DRIFTING and gauge.measures is Measures.PH
-            drift[gauge.zero, gauge.zero] = (
-                PROBE_RUNAWAY if is_failing else gauge.noise.drift
-            ) ** 2
+            deviation = uncertainty.PROBE_RUNAWAY if is_failing else gauge.noise.drift
+            drift[gauge.zero, gauge.zero] = deviation**2
         return drift
-
-    def _padded(self, causes: Sequence[Cause]) -> Array:
-        return np.pad(directions(causes), ((0, 0), (0, len(self._zeroed))))
-
-    def _per_relative(self, means: Array) -> Array:
-        """The change in each coordinate for a relative change in its amount."""
-        amounts, stretch = self.amounts(means), np.ones_like(means)
-        stretch[:, _MODEL] = np.maximum(amounts / slope(amounts, self.scale), 1.0)
-        return stretch
-
-
-def _anchor(covariances: Array, zero: int, jacobians: Array, variances: Array) -> None:
-    """Forget a sensor's zero and take it from one reading, which then says nothing of the bed."""
-    shared = (covariances @ jacobians[:, :, None])[:, :, 0]
-    covariances[:, zero], covariances[:, :, zero] = shared, shared
-    covariances[:, zero, zero] = (shared * jacobians).sum(axis=1) + variances

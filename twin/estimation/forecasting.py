@@ -1,4 +1,4 @@
-"""What an ensemble says: the week's outlook in every estimate, and the forecast of a whole batch."""
+"""What an ensemble says: the week's outlook in each estimate, and a whole batch's forecast."""
 
 from typing import NamedTuple
 

@@ -13,13 +13,14 @@ from twin.estimation.loading import Load
 from twin.estimation.signals import weights_of
 from twin.model import states as s
 from twin.model.constants import Array
-from twin.model.outputs import COLUMN
+from twin.model.outputs import METHANE_FLOW, PH_IMMOBILE
 from twin.plant.config import Reactor
 from twin.plant.observations import Observation
 from twin.plant.sensors import COUNTERS, GAS_METERS, Measures
 from twin.plant.units import DAY, HOUR
 
 SCALES = (Measures.TANK_MASS, Measures.TANK_LEVEL, Measures.BED_MASS)
+ANALYSED = (Measures.METHANE_FRACTION, Measures.CO2_FRACTION)
 SAMPLED = (Measures.VFA, Measures.ALKALINITY)
 LONGEST_HOLD = 6 * HOUR  # for which a reading of gas flow stands for the time before it
 NOTHING_TO_TITRATE = 0.3  # g/L; a sample with less alkalinity was at or below pH 5 already
@@ -31,7 +32,7 @@ class Noise(NamedTuple):
     reading: float  # of one reading
     relative: float  # the same, as a share of the value
     lasting: float  # what averaging over an hour leaves, with the model's own error
-    offset: float = 0.0  # of the zero at the start
+    offset: float = 0.0  # of the zero at the start; that of a scale comes from its first reading
     drift: float = 0.0  # of the zero in a day
     freedom: float = 4.0  # of the Student-t distribution: the fewer, the more outliers
 
@@ -42,10 +43,11 @@ NOISE = {
     Measures.PH: Noise(0.03, 0.0, 0.04, offset=0.05, drift=0.015),
     Measures.VFA: Noise(0.08, 0.08, 0.0, freedom=8.0),
     Measures.ALKALINITY: Noise(0.1, 0.05, 0.0, freedom=8.0),
-    **dict.fromkeys(SCALES, Noise(0.005, 0.0, 0.015, offset=1.0, drift=0.002)),
-    **dict.fromkeys(GAS_METERS, Noise(0.0, 0.0, 0.003, offset=100.0)),
+    **dict.fromkeys(SCALES, Noise(0.005, 0.0, 0.015, drift=0.002)),
+    **dict.fromkeys(GAS_METERS, Noise(0.0, 0.0, 0.003)),
 }
 GAS_JITTER = 0.005  # of a day's gas, in a meter's total
+DEEPLY_SOUR, SOUR_ERROR = 5.6, 4.0
 
 
 class Gauge(NamedTuple):
@@ -63,7 +65,7 @@ class Tally(NamedTuple):
     time: float = 0.0  # their mean time; of a meter, the last one's
     value: float = 0.0  # their mean; of a meter, its total since the start
     is_adrift: bool = False  # its zero has moved by an unknown amount
-    moved: float = 0.0  # when a meter last counted anything
+    moved: float = 0.0  # when a meter last counted anything, or a sample was last used
     finest: float = math.inf  # the least that a meter has ever counted
 
 
@@ -80,8 +82,9 @@ def gauges_of(reactor: Reactor, load: Load) -> dict[str, Gauge]:
             size = float(load.constants["gas_space"][0])
         elif sensor.measures in SCALES:
             size = float(water * weights.max())
-        gauges[name] = Gauge(sensor.measures, weights, noise, size, zero if noise.offset else None)
-        zero += bool(noise.offset)
+        has_zero = sensor.measures in (*GAS_METERS, *SCALES, Measures.PH)
+        gauges[name] = Gauge(sensor.measures, weights, noise, size, zero if has_zero else None)
+        zero += has_zero
     return gauges
 
 
@@ -106,7 +109,7 @@ def tallied(
             count = tally.readings + 1
             time = tally.time + (time - tally.time) / count
             value = tally.value + (value - tally.value) / count
-            tallies[sensor] = Tally(count, time, value, tally.is_adrift)
+            tallies[sensor] = Tally(count, time, value, tally.is_adrift, tally.moved)
     return tallies
 
 
@@ -117,13 +120,28 @@ def _counted(tally: Tally, time: float, gas: float, starts_afresh: bool) -> Tall
     return Tally(tally.readings + 1, time, tally.value + gas, is_adrift, moved, finest)
 
 
+def after_update(gauge: Gauge, tally: Tally, has_acted: bool) -> Tally:
+    """An action shows on a scale at a time of its own, so the scale's zero is taken anew."""
+    is_adrift = tally.is_adrift and not tally.readings
+    if gauge.measures in GAS_METERS:
+        return tally._replace(readings=0, is_adrift=is_adrift)
+    is_adrift = is_adrift or (has_acted and gauge.measures in SCALES)
+    return Tally(is_adrift=is_adrift, moved=tally.time if tally.readings else tally.moved)
+
+
+def crudeness(outputs: Array) -> Array:
+    """A factor on the model's error in gas. It leaves out the hydrogen of a deeply sour bed."""
+    return 1 + (SOUR_ERROR - 1) * ((DEEPLY_SOUR - outputs[:, PH_IMMOBILE]) / 0.5).clip(0, 1)
+
+
 def variance_of(gauge: Gauge, tally: Tally, predicted: Array, outputs: Array) -> Array:
     """Of a tally's noise under each hypothesis, given what it `predicted` and its `outputs`."""
     noise = gauge.noise
     if gauge.measures in GAS_METERS:
         step = tally.finest if tally.finest < math.inf else 0.01 * gauge.size
-        jitter = GAS_JITTER * 2 * outputs[:, COLUMN["methane_flow"]]
+        jitter = GAS_JITTER * 2 * outputs[:, METHANE_FLOW]
         return (noise.lasting * gauge.size) ** 2 + step**2 / 12 + jitter**2
     relative = noise.relative * (predicted + tally.value) / 2
     single = (noise.reading * gauge.size) ** 2 + relative**2
-    return np.asarray(single / tally.readings + (noise.lasting * gauge.size) ** 2)
+    lasting = noise.lasting * gauge.size * (crudeness(outputs) if gauge.measures in ANALYSED else 1)
+    return np.asarray(single / tally.readings + lasting**2)

@@ -21,12 +21,16 @@ class Correction(NamedTuple):
     shifts: Array  # of the means
     covariances: Array
     log_likelihoods: Array
-    scores: Array  # the innovations in standard deviations
 
 
 def propagate(covariances: Array, transitions: Array) -> Array:
-    moved = transitions @ covariances @ transitions.transpose(0, 2, 1)
-    return (moved + moved.transpose(0, 2, 1)) / 2
+    moved = transitions @ covariances @ transitions.mT
+    return (moved + moved.mT) / 2
+
+
+def deviations(covariances: Array, sensitivities: Array) -> Array:
+    """The standard deviations of outputs that have these `sensitivities` to the state."""
+    return np.sqrt(np.abs(((sensitivities @ covariances) * sensitivities).sum(axis=2)))
 
 
 def correct(covariances: Array, measurements: Measurements) -> Correction:
@@ -35,7 +39,7 @@ def correct(covariances: Array, measurements: Measurements) -> Correction:
     # In units of its noise, a gas total in Nm3 and a pH can share one well-conditioned matrix.
     noise = np.sqrt(variances)
     innovations, jacobians = innovations / noise, jacobians / noise[:, :, None]
-    explained = jacobians @ covariances @ jacobians.transpose(0, 2, 1)
+    explained = jacobians @ covariances @ jacobians.mT
     expected = explained.diagonal(axis1=1, axis2=2) + 1
     scores = innovations / np.sqrt(expected)
     surprise = np.maximum((freedom + scores**2) / (freedom + 1), 1.0)
@@ -53,4 +57,4 @@ def correct(covariances: Array, measurements: Measurements) -> Correction:
     whitened = np.linalg.solve(root, innovations[:, :, None])[:, :, 0]
     misfit = (freedom + 1) / 2 * np.log1p(whitened**2 / freedom)
     log_likelihoods = -(misfit + np.log(root.diagonal(axis1=1, axis2=2) * noise)).sum(axis=1)
-    return Correction(shifts, corrected, log_likelihoods, scores)
+    return Correction(shifts, corrected, log_likelihoods)

@@ -28,7 +28,7 @@ from twin.plant.sensors import Measures
 BOUND_WATER = 5.0  # kg that a kg of dry solids can hold; any more is free
 LEACHATE_PER_SOLIDS = 0.5e-3  # m3/kg, where the batch does not say
 LEACHATE_VFA, LEACHATE_ALKALINITY, LEACHATE_PH = 0.4, 8.0, 7.5
-FRESH_CO2 = 0.39  # bar, with which the water in fresh solids is in equilibrium
+FRESH_CO2 = 0.41  # bar, with which the water in fresh solids is in equilibrium
 THERMOPHILIC_ABOVE, THERMOPHILIC = 45.0, 55.0  # °C
 STIRRING = 10.0  # how often a day a flooded bed's free water passes through its solids
 TRACE = 1e-7  # per m3 of water, of what is absent: the filter needs every amount positive
@@ -70,6 +70,7 @@ def load(reactor: Reactor, batch: Batch) -> Load:
         | {
             "bed_volume": bed_volume,
             "gas_space": reactor.gas_space or bed_volume,
+            "pump_flow": reactor.pump_flow or 0.0,
             "loaded_water": x[s.WATER + s.IMMOBILE],
             "loaded_solids": x[s.SOLIDS_FAST] + x[s.SOLIDS_SLOW],
             "least_tank": 0.03 * max(x[s.WATER + s.TANK], 10 * film),
@@ -123,7 +124,7 @@ def _add_solids(
     """Everything that the solids bring starts in the micropores."""
 
     cod_per_methane = values["degradable"] * 1.05 * METHANE_COD / MOLAR_VOLUME
-    colonised = vfa = cations = 0.0
+    colonised = fast_speed = slow_speed = vfa = cations = co2 = ammonia = total = 0.0
     for mass, kind in solids:
         water = mass * max(1 - kind.total_solids, 0.01) / 1000
         cod = potential_of(mass, kind) * cod_per_methane
@@ -133,10 +134,19 @@ def _add_solids(
         x[s.SOLIDS_SLOW] += cod * (1 - kind.soluble - kind.fast)
         x[s.ACIDOGENS] += mass * kind.acidogens / 1000
         x[s.METHANOGENS] += mass * kind.methanogens * values["inoculum"] / 1000
+        fast_speed += cod * kind.fast * kind.speed
+        slow_speed += cod * (1 - kind.soluble - kind.fast) * kind.speed
         colonised += cod * kind.fast * kind.colonised
+        co2 += cod * kind.co2
+        ammonia += cod * kind.ammonia
+        total += cod
         vfa += water * kind.vfa / ACETIC_ACID
         cations += water * kind.alkalinity / CACO3_EQUIVALENT
     x[s.COLONISATION] = colonised / x[s.SOLIDS_FAST] if colonised else 1.0
+    x[s.FAST_RATE] = fast_speed / x[s.SOLIDS_FAST] if fast_speed else 1.0
+    x[s.SLOW_RATE] = slow_speed / x[s.SOLIDS_SLOW] if slow_speed else 1.0
+    x[s.CO2_YIELD] = co2 / total if total else 1.0
+    x[s.AMMONIA_YIELD] = ammonia / total if total else 1.0
     x[s.VFA], x[s.CATIONS] = vfa * values["vfa_cod"], cations
     dissolved = FRESH_CO2 * equilibria(temperature).henry * x[s.WATER]
     x[s.CARBON] = max(cations - vfa, 0.0) + dissolved

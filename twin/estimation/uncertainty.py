@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twin.estimation.loading import Load, feedstock_of, potential_of
+from twin.estimation.loading import feedstock_of, potential_of
 from twin.model import states as s
-from twin.model.constants import Array
 from twin.plant.batch import Batch, Leachate
 
 
@@ -45,31 +44,31 @@ def _all(*species: int) -> list[int]:
 _ORGANIC = [s.SOLIDS_FAST, s.SOLIDS_SLOW, *_bed(s.SUBSTRATE)]
 
 AT_LOADING = {
-    "potential": Cause(_ORGANIC, 0.12),
-    "fast solids": Cause([s.SOLIDS_FAST], 0.15),
-    "dissolved": Cause(_bed(s.SUBSTRATE), 0.2),
-    "hydrolysis": Cause([s.FAST_RATE, s.SLOW_RATE], 0.2),
-    "fast hydrolysis": Cause([s.FAST_RATE], 0.2),
+    "potential": Cause(_ORGANIC, 0.11),
+    "fast solids": Cause([s.SOLIDS_FAST], 0.12),
+    "dissolved": Cause(_bed(s.SUBSTRATE), 0.6),
+    "hydrolysis": Cause([s.FAST_RATE, s.SLOW_RATE], 0.22),
+    "fast hydrolysis": Cause([s.FAST_RATE], 0.25),
     "slow hydrolysis": Cause([s.SLOW_RATE], 0.2),
-    "acidogens": Cause(_all(s.ACIDOGENS), 0.4),
-    "methanogens": Cause(_all(s.METHANOGENS), 0.4),
+    "acidogens": Cause(_all(s.ACIDOGENS), 0.3),
+    "methanogens": Cause(_all(s.METHANOGENS), 0.48),
     "bed's methanogens": Cause(_bed(s.METHANOGENS), 0.35),
-    "tank's methanogens": Cause(_tank(s.METHANOGENS), 0.35),
-    "bed's acids": Cause(_bed(s.VFA), 0.3),
-    "bed's buffer": Cause(_bed(s.CATIONS, s.CARBON), 0.15),
+    "tank's methanogens": Cause(_tank(s.METHANOGENS), 0.25),
+    "bed's acids": Cause(_bed(s.VFA), 0.25),
+    "bed's buffer": Cause(_bed(s.CATIONS, s.CARBON), 0.12),
     "bed's carbon": Cause(_bed(s.CARBON), 0.05),
-    "tank's acids": Cause(_tank(s.VFA), 0.15),
-    "tank's buffer": Cause(_tank(s.CATIONS, s.CARBON), 0.04),
+    "tank's acids": Cause(_tank(s.VFA), 0.1),
+    "tank's buffer": Cause(_tank(s.CATIONS, s.CARBON), 0.03),
     "bed's water": Cause([s.WATER + s.IMMOBILE], 0.03),
     "leachate": Cause(_tank(s.WATER, *s.SOLUTES), 0.01),
     "growth": Cause([s.GROWTH], 0.2),
-    "affinity": Cause([s.AFFINITY], 0.3),
-    "acid tolerance": Cause([s.ACID_TOLERANCE], 0.2),
-    "contact": Cause([s.CONTACT], 0.25),
-    "exchange": Cause([s.EXCHANGE], 0.6),
-    "ammonia": Cause([s.AMMONIA_YIELD], 0.25),
-    "CO2": Cause([s.CO2_YIELD], 0.04),
-    "hydrogen": Cause([s.HYDROGEN_SHARE], 0.07),
+    "affinity": Cause([s.AFFINITY], 0.25),
+    "acid tolerance": Cause([s.ACID_TOLERANCE], 0.1),
+    "contact": Cause([s.CONTACT], 0.2),
+    "exchange": Cause([s.EXCHANGE], 0.55),
+    "ammonia": Cause([s.AMMONIA_YIELD], 0.2),
+    "CO2": Cause([s.CO2_YIELD], 0.03),
+    "hydrogen": Cause([s.HYDROGEN_SHARE], 0.06),
     "pores": Cause([s.PORE_SPACE], 0.04),
 }
 # The causes along which the first guess is split into hypotheses, and into how many.
@@ -81,7 +80,8 @@ DRIFT = {
     "slow hydrolysis": Cause([s.SLOW_RATE], 0.02),
     "activity": Cause([s.ACTIVITY], 0.04),
     "acidogens": Cause(_all(s.ACIDOGENS), 0.05),
-    "acid tolerance": Cause([s.ACID_TOLERANCE], 0.04),
+    "acid tolerance": Cause([s.ACID_TOLERANCE], 0.015),
+    "hydrogen": Cause([s.HYDROGEN_SHARE], 0.02),
     "bed's acids": Cause(_bed(s.VFA), 0.015),
     "tank's acids": Cause(_tank(s.VFA), 0.015),
     "buffer": Cause(_all(s.CATIONS, s.CARBON), 0.005),
@@ -99,6 +99,8 @@ FURTHER_DRIFT = {
 # How often a day a steady batch enters each other mode, and how often it returns from one.
 ONSET = {Mode.POISONED: 0.01, Mode.SHIFTING: 0.003, Mode.PROBE_DRIFTING: 0.002}
 RETURN = 0.7
+PROBE_RUNAWAY = 0.3  # pH in a day, of a probe that is failing
+UNEXPLAINED_GAS = 0.015  # of a day's gas, in a day
 
 # Added when the filter has lost track.
 LOST = [
@@ -128,25 +130,3 @@ def at_loading(batch: Batch) -> dict[str, Cause]:
     if leachate.alkalinity is None:
         causes["unstated buffer"] = Cause(_tank(s.CATIONS, s.CARBON), 0.35)
     return causes
-
-
-def directions(causes: Sequence[Cause]) -> Array:
-    """One row for each cause: the relative change of every state at one standard deviation."""
-    rows = np.zeros((len(causes), s.STATES))
-    for row, cause in zip(rows, causes, strict=True):
-        row[list(cause.states)] = cause.deviation
-    return rows
-
-
-LINEAR_ABOVE = {s.VFA: 1.0, s.SUBSTRATE: 3.0, s.CARBON: 0.01, s.CATIONS: 0.01, s.WATER: 0.2}
-
-
-def scales(load: Load) -> Array:
-    """For each state, where its coordinate turns from logarithmic to linear."""
-    x = load.state
-    scale = np.full(s.STATES, 1e3)
-    scale[: s.WETNESS] *= x[s.WATER : s.SUBSTRATE].sum() * 1e3
-    for species, concentration in LINEAR_ABOVE.items():
-        scale[species : species + 3] = concentration * x[s.WATER : s.SUBSTRATE]
-    scale[s.GAS_METHANE : s.VENTED + 1] = 0.01 * x[s.GAS_AIR]
-    return scale

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from twin.model.compiler import equation
 from twin.model.constants import KELVIN
+from twin.model.lanes import Pack
 
 ACID_CONSTANT = 10**-4.76  # of acetic acid; the other volatile acids are close
 CARBONATE_CONSTANT = 10**-10.25
@@ -20,10 +21,10 @@ class Equilibria(NamedTuple):
 
 
 class Solution(NamedTuple):
-    cations: float
-    ammonia: float  # free or as ammonium; it is part of `cations`
-    carbon: float
-    vfa: float
+    cations: Pack
+    ammonia: Pack  # free or as ammonium; it is part of `cations`
+    carbon: Pack
+    vfa: Pack
 
 
 @equation
@@ -45,7 +46,7 @@ def vapour_pressure(temperature: float) -> float:
 
 
 @equation
-def net_charge(solution: Solution, k: Equilibria, protons: float) -> tuple[float, float]:
+def net_charge(solution: Solution, k: Equilibria, protons: Pack) -> tuple[Pack, Pack]:
     """The solution's charge if it held `protons`, and the slope of that charge in ln(protons)."""
     inverse = 1 / protons
     acetate = ACID_CONSTANT / (ACID_CONSTANT + protons)
@@ -64,20 +65,19 @@ def net_charge(solution: Solution, k: Equilibria, protons: float) -> tuple[float
 
 
 @equation
-def balance_protons(solution: Solution, k: Equilibria) -> float:
+def balance_protons(solution: Solution, k: Equilibria) -> Pack:
     """The concentration of protons that leaves no net charge, by Newton's method."""
     protons = _first_guess(solution, k)
     for _ in range(60):
         charge, slope = net_charge(solution, k, protons)
-        step = charge / slope
-        protons *= (slope - charge) / slope if step < 0 else slope / (slope + charge)
-        if abs(step) < 0.01:  # what then remains is about the square of this
+        protons *= (slope + max(-charge, 0.0)) / (slope + max(charge, 0.0))
+        if abs(charge) < 0.002 * slope:  # the error that then remains is about its square
             break
     return protons
 
 
 @equation
-def _first_guess(solution: Solution, k: Equilibria) -> float:
+def _first_guess(solution: Solution, k: Equilibria) -> Pack:
     """The exact answer if bicarbonate and the acids were the only buffers."""
     cations, _, carbon, vfa = solution
     cations += 1e-6
@@ -87,12 +87,12 @@ def _first_guess(solution: Solution, k: Equilibria) -> float:
 
 
 @equation
-def dissolved_co2(solution: Solution, k: Equilibria, protons: float) -> float:
+def dissolved_co2(solution: Solution, k: Equilibria, protons: Pack) -> Pack:
     return solution.carbon * protons / (k.co2 + protons)
 
 
 @equation
-def alkalinity(solution: Solution, k: Equilibria, protons: float) -> float:
-    """What a titration to pH 5.0 finds: all bases stronger than the acids' anions, and part of those."""
+def alkalinity(solution: Solution, k: Equilibria, protons: Pack) -> Pack:
+    """What a titration to pH 5.0 finds: the stronger bases, and part of the acids' anions."""
     anions = solution.vfa * ACID_CONSTANT / (ACID_CONSTANT + protons)
     return max(solution.cations - anions, 0.0) + TITRATED_VFA * solution.vfa

@@ -22,6 +22,7 @@ KELVIN = 273.15
 _OF_THE_LOAD = (
     "bed_volume",  # m3
     "gas_space",  # m3
+    "pump_flow",  # m3/d while it runs
     "loaded_water",  # m3 in micropores
     "loaded_solids",  # kg of degradable COD
     "least_tank",  # m3 at which the pump begins to draw air

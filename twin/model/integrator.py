@@ -7,22 +7,12 @@ state loses another gains, COD, carbon and water are conserved to rounding.
 
 import math
 
-import numpy as np
-
 from twin.model import states as s
 from twin.model.compiler import compiled, equation
 from twin.model.constants import METHANE_COD, Array, Constants, Record
-from twin.model.processes import (
-    GAIN,
-    INWARD,
-    LOSS,
-    OUTWARD,
-    ROWS,
-    Conditions,
-    conditions,
-    fill_rates,
-    methane_formed,
-)
+from twin.model.lanes import LANES, Pack, Packs, new_packs
+from twin.model.packing import pack, unpack
+from twin.model.processes import Conditions, Rates, conditions, fill_rates, methane_formed
 
 # The columns of a schedule, whose rows are spells of steady operation.
 DAYS, PUMPED, TEMPERATURE = range(3)  # d, m3/d, °C
@@ -30,58 +20,56 @@ DAYS, PUMPED, TEMPERATURE = range(3)  # d, m3/d, °C
 LONGEST_STEP = 1 / 24  # d; CO2 transfer and drainage are bounded so as to be stable at this
 TRACE = 1e-30  # stands in for nothing, where a state divides
 MOST_TAKEN = 0.5  # of a state in one step, by the slow processes that are not scaled
+_AMOUNTS, _STATES = s.FIRST_FACTOR, s.STATES  # new_packs needs plain constants
 
 
 @compiled
 def integrate(states: Array, constants: Constants, schedule: Array, longest_step: float) -> None:
     """Carry each row of `states` through the `schedule`, in place."""
     p = constants[0]
-    rates, later_rates = np.zeros((ROWS, s.FIRST_FACTOR)), np.zeros((ROWS, s.FIRST_FACTOR))
-    start, provisional = np.empty(s.STATES), np.empty(s.STATES)
+    x = new_packs(_STATES)
     for spell in range(len(schedule)):
         c = conditions(p, schedule[spell, PUMPED], schedule[spell, TEMPERATURE])
         steps = math.ceil(schedule[spell, DAYS] / longest_step - 1e-9)
-        for _ in range(steps):
-            for row in range(len(states)):
-                days = schedule[spell, DAYS] / steps
-                _step(states[row], p, c, days, start, provisional, rates, later_rates)
+        for first in range(0, len(states), LANES):
+            pack(states, first, x)
+            for _ in range(steps):
+                _step(x, p, c, schedule[spell, DAYS] / steps)
+            unpack(x, states, first)
 
 
 @equation
-def _step(
-    x: Array,
-    p: Record,
-    c: Conditions,
-    days: float,
-    start: Array,
-    provisional: Array,
-    rates: Array,
-    later_rates: Array,
-) -> None:
+def _step(x: Packs, p: Record, c: Conditions, days: float) -> None:
     """The first stage takes the rates at the start, the second their mean over start and end."""
-    for i in range(s.STATES):
+    start, provisional = new_packs(_AMOUNTS), new_packs(_AMOUNTS)
+    rates = Rates(
+        new_packs(_AMOUNTS), new_packs(_AMOUNTS), new_packs(_AMOUNTS), new_packs(_AMOUNTS)
+    )
+    moved = Rates(
+        new_packs(_AMOUNTS), new_packs(_AMOUNTS), new_packs(_AMOUNTS), new_packs(_AMOUNTS)
+    )
+    for i in range(_AMOUNTS):
         start[i] = x[i]
     for stage in range(2):
-        fill_rates(x, p, c, later_rates)
-        for row in range(ROWS):
-            for i in range(s.FIRST_FACTOR):
-                now = days * later_rates[row, i]
-                rates[row, i] = (rates[row, i] + now) / 2 if stage else now
-        for i in range(s.FIRST_FACTOR):
+        fill_rates(x, p, c, rates)
+        share = 0.5 if stage else 1.0
+        for i in range(_AMOUNTS):
+            for kind in range(len(rates)):
+                moved[kind][i] = share * (moved[kind][i] + days * rates[kind][i])
             provisional[i] = x[i] + TRACE
             x[i] = start[i]
-        _transfer(x, p, rates, provisional)
+        _transfer(x, p, moved, provisional)
 
 
 @equation
-def _transfer(x: Array, p: Record, moved: Array, provisional: Array) -> None:
+def _transfer(x: Packs, p: Record, moved: Rates, provisional: Packs) -> None:
     """Book what is `moved` in a step, down the food chain: each state after those that feed it."""
     for solids in range(s.SOLIDS_FAST, s.SOLIDS_SLOW + 1):
-        dissolved = _take(x, solids, moved[LOSS, solids])
+        dissolved = _take(x, solids, moved.loss[solids])
         x[s.SUBSTRATE + s.IMMOBILE] += dissolved
-        x[s.CATIONS + s.IMMOBILE] += dissolved * p.ammonia_yield * x[s.AMMONIA_YIELD] / 1000
+        x[s.CATIONS + s.IMMOBILE] += dissolved * p.ammonia_yield * x[s.AMMONIA_YIELD] * 1e-3
     for place in range(3):
-        x[s.CARBON + place] += _take(x, s.GAS_CO2, moved[GAIN, s.CARBON + place])
+        x[s.CARBON + place] += _take(x, s.GAS_CO2, moved.gain[s.CARBON + place])
     for species in range(s.WATER, s.CATIONS + 1, 3):
         lost = _circulate(x, species, moved, provisional)
         for place in range(3):
@@ -89,12 +77,12 @@ def _transfer(x: Array, p: Record, moved: Array, provisional: Array) -> None:
     for gas in range(s.GAS_METHANE, s.GAS_AIR + 1):
         x[s.VENTED] += _deplete(x, gas, moved, provisional)
     for share in range(s.WETNESS, s.COLONISATION + 1):
-        x[share] += moved[GAIN, share]
+        x[share] += moved.gain[share]
         _deplete(x, share, moved, provisional)
 
 
 @equation
-def _convert(x: Array, p: Record, species: int, place: int, lost: float) -> None:
+def _convert(x: Packs, p: Record, species: int, place: int, lost: Pack) -> None:
     """The stoichiometry: what becomes of the amount that a species has `lost` in one place."""
     if species == s.SUBSTRATE:
         grown, methane = p.acidogen_yield * lost, methane_formed(x, p, lost, 0.0)
@@ -111,7 +99,7 @@ def _convert(x: Array, p: Record, species: int, place: int, lost: float) -> None
 
 
 @equation
-def _release(x: Array, p: Record, place: int, methane_cod: float) -> None:
+def _release(x: Packs, p: Record, place: int, methane_cod: Pack) -> None:
     """All organic matter has the same carbon per COD, so CO2 forms only together with methane."""
     methane = methane_cod * (1 / METHANE_COD)
     x[s.METHANE] += methane
@@ -120,40 +108,38 @@ def _release(x: Array, p: Record, place: int, methane_cod: float) -> None:
 
 
 @equation
-def _circulate(
-    x: Array, species: int, moved: Array, provisional: Array
-) -> tuple[float, float, float]:
+def _circulate(x: Packs, species: int, moved: Rates, provisional: Packs) -> tuple[Pack, Pack, Pack]:
     """Solve the three places' balances of a species together. Returns what each has lost."""
     inner, middle, outer = species + s.IMMOBILE, species + s.MOBILE, species + s.TANK
-    released, drained = moved[OUTWARD, inner], moved[OUTWARD, middle]
-    absorbed, pumped = moved[INWARD, middle], moved[INWARD, outer]
-    per_inner = 1 / (provisional[inner] + released + moved[LOSS, inner])
-    per_outer = 1 / (provisional[outer] + pumped + moved[LOSS, outer])
+    released, drained = moved.outward[inner], moved.outward[middle]
+    absorbed, pumped = moved.inward[middle], moved.inward[outer]
+    per_inner = 1 / (provisional[inner] + released + moved.loss[inner])
+    per_outer = 1 / (provisional[outer] + pumped + moved.loss[outer])
     arriving = x[middle] + released * per_inner * x[inner] + pumped * per_outer * x[outer]
     not_returning = absorbed * (1 - released * per_inner) + drained * (1 - pumped * per_outer)
-    middle_scale = arriving / (provisional[middle] + moved[LOSS, middle] + not_returning)
+    middle_scale = arriving / (provisional[middle] + moved.loss[middle] + not_returning)
     inner_scale = (x[inner] + absorbed * middle_scale) * per_inner
     outer_scale = (x[outer] + drained * middle_scale) * per_outer
     x[inner] = inner_scale * provisional[inner]
     x[middle] = middle_scale * provisional[middle]
     x[outer] = outer_scale * provisional[outer]
     return (
-        inner_scale * moved[LOSS, inner],
-        middle_scale * moved[LOSS, middle],
-        outer_scale * moved[LOSS, outer],
+        inner_scale * moved.loss[inner],
+        middle_scale * moved.loss[middle],
+        outer_scale * moved.loss[outer],
     )
 
 
 @equation
-def _deplete(x: Array, state: int, moved: Array, provisional: Array) -> float:
+def _deplete(x: Packs, state: int, moved: Rates, provisional: Packs) -> Pack:
     """The same for a state that has one place only."""
-    scale = x[state] / (provisional[state] + moved[LOSS, state])
+    scale = x[state] / (provisional[state] + moved.loss[state])
     x[state] = scale * provisional[state]
-    return scale * moved[LOSS, state]
+    return scale * moved.loss[state]
 
 
 @equation
-def _take(x: Array, state: int, wanted: float) -> float:
+def _take(x: Packs, state: int, wanted: Pack) -> Pack:
     taken = min(wanted, MOST_TAKEN * x[state])
     x[state] -= taken
     return taken

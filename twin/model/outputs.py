@@ -15,7 +15,9 @@ from twin.model.constants import (
     Constants,
     Record,
 )
-from twin.model.processes import ROWS, Conditions, conditions, fill_rates, solution_in
+from twin.model.lanes import LANES, Packs, new_packs
+from twin.model.packing import pack, unpack
+from twin.model.processes import Conditions, Rates, conditions, fill_rates, solution_in
 
 OUTPUTS = (
     *("vfa_immobile", "vfa_mobile", "vfa_tank"),
@@ -28,6 +30,7 @@ OUTPUTS = (
     *("cod_solids", "cod_dissolved", "cod_biomass"),
 )
 COLUMN = {name: column for column, name in enumerate(OUTPUTS)}
+_COUNT, _STATES = len(OUTPUTS), s.STATES  # new_packs needs plain constants
 
 # The first five are followed by their other places.
 VFA = COLUMN["vfa_immobile"]
@@ -49,18 +52,21 @@ def observe(states: Array, constants: Constants, temperature: float) -> Array:
     """One row of OUTPUTS for each row of `states`."""
     p = constants[0]
     c = conditions(p, 0.0, temperature)
-    rates = np.zeros((ROWS, s.FIRST_FACTOR))
-    outputs = np.zeros((len(states), len(OUTPUTS)))
-    for row in range(len(states)):
-        x, y = states[row], outputs[row]
+    x = new_packs(_STATES)
+    rates = Rates(new_packs(_STATES), new_packs(_STATES), new_packs(_STATES), new_packs(_STATES))
+    outputs = np.empty((len(states), _COUNT))
+    for first in range(0, len(states), LANES):
+        y = new_packs(_COUNT)
+        pack(states, first, x)
         _contents(x, p, y)
         _acidity(x, p, c, y)
         _gas(x, p, c, rates, y)
+        unpack(y, outputs, first)
     return outputs
 
 
 @equation
-def _contents(x: Array, p: Record, y: Array) -> None:
+def _contents(x: Packs, p: Record, y: Packs) -> None:
     y[COD_SOLIDS] = x[s.SOLIDS_FAST] + x[s.SOLIDS_SLOW]
     for place in range(3):
         water = x[s.WATER + place]
@@ -75,7 +81,7 @@ def _contents(x: Array, p: Record, y: Array) -> None:
 
 
 @equation
-def _acidity(x: Array, p: Record, c: Conditions, y: Array) -> None:
+def _acidity(x: Packs, p: Record, c: Conditions, y: Packs) -> None:
     bed, tank = solution_in(x, p, s.IMMOBILE), solution_in(x, p, s.TANK)
     protons = balance_protons(tank, c.equilibria)
     y[PH_IMMOBILE] = -math.log10(balance_protons(bed, c.equilibria))
@@ -84,7 +90,7 @@ def _acidity(x: Array, p: Record, c: Conditions, y: Array) -> None:
 
 
 @equation
-def _gas(x: Array, p: Record, c: Conditions, rates: Array, y: Array) -> None:
+def _gas(x: Packs, p: Record, c: Conditions, rates: Rates, y: Packs) -> None:
     formed, vented = fill_rates(x, p, c, rates)
     held = x[s.GAS_METHANE] + x[s.GAS_CO2] + x[s.GAS_AIR]
     y[METHANE], y[GAS] = x[s.METHANE] * MOLAR_VOLUME, x[s.VENTED] * MOLAR_VOLUME

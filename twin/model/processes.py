@@ -16,22 +16,23 @@ from twin.model.chemistry import (
     vapour_pressure,
 )
 from twin.model.compiler import equation
-from twin.model.constants import KELVIN, METHANE_COD, MOLAR_VOLUME, Array, Record
+from twin.model.constants import KELVIN, METHANE_COD, MOLAR_VOLUME, Record
 from twin.model.kinetics import first_order, haldane, monod
-
-# The rows of a table of rates, whose columns are the states.
-(
-    INWARD,  # from the tank to mobile water, and from there to immobile water
-    OUTWARD,  # the way back
-    LOSS,  # by reaction, decay, stripping or venting
-    GAIN,  # by absorption of CO2, wetting or colonisation
-    ROWS,
-) = range(5)
+from twin.model.lanes import Pack, Packs
 
 ATMOSPHERE = 1.01325  # bar
 PRESSURE_RELIEF = 12.0  # 1/d
 FILM = 0.1  # mobile water that never drains, relative to the reservoir pores
 HEAT_TOLERANCE = 9.0  # K above the adapted temperature at which microbes lose half their activity
+
+
+class Rates(NamedTuple):
+    """Each has an entry for every state."""
+
+    inward: Packs  # from the tank to mobile water, and from there to immobile water
+    outward: Packs  # the way back
+    loss: Packs  # by reaction, decay, stripping or venting
+    gain: Packs  # by absorption of CO2, wetting or colonisation
 
 
 class Conditions(NamedTuple):
@@ -70,7 +71,7 @@ def conditions(p: Record, pumped: float, temperature: float) -> Conditions:
 
 
 @equation
-def solution_in(x: Array, p: Record, place: int) -> Solution:
+def solution_in(x: Packs, p: Record, place: int) -> Solution:
     per_water = 1 / x[s.WATER + place]
     cations = x[s.CATIONS + place] * per_water
     vfa = x[s.VFA + place] * per_water / p.vfa_cod
@@ -78,20 +79,20 @@ def solution_in(x: Array, p: Record, place: int) -> Solution:
 
 
 @equation
-def hydrogen_share(x: Array, p: Record) -> float:
+def hydrogen_share(x: Packs, p: Record) -> Pack:
     return min(p.hydrogen_share * x[s.HYDROGEN_SHARE], 0.5)
 
 
 @equation
-def methane_formed(x: Array, p: Record, fermented: float, digested: float) -> float:
+def methane_formed(x: Packs, p: Record, fermented: Pack, digested: Pack) -> Pack:
     """As COD, from the COD that acidogens and methanogens take up."""
     by_hydrogen = hydrogen_share(x, p) * (1 - p.acidogen_yield) * fermented
     return by_hydrogen + (1 - p.methanogen_yield) * digested
 
 
 @equation
-def fill_rates(x: Array, p: Record, c: Conditions, rates: Array) -> tuple[float, float]:
-    """Write the table of rates. Returns the methane formed and the gas vented, in kmol/d."""
+def fill_rates(x: Packs, p: Record, c: Conditions, rates: Rates) -> tuple[Pack, Pack]:
+    """Fill in the rates. Returns the methane formed and the gas vented, in kmol/d."""
     _move_water(x, p, c, rates)
     _move_solutes(x, p, rates)
     methane = stripped = 0.0
@@ -107,81 +108,85 @@ def fill_rates(x: Array, p: Record, c: Conditions, rates: Array) -> tuple[float,
 
 
 @equation
-def _move_water(x: Array, p: Record, c: Conditions, rates: Array) -> None:
+def _move_water(x: Packs, p: Record, c: Conditions, rates: Rates) -> None:
     """Macropores drain at once, reservoir pores when the pump rests, and micropores never."""
     tank, wetness = x[s.WATER + s.TANK], x[s.WETNESS]
     pumped = c.pumped * tank * tank / (tank * tank + p.least_tank * p.least_tank)
     reservoir = p.reservoir * p.bed_volume
     free = max(x[s.WATER + s.MOBILE] - reservoir * (FILM + wetness), 0.0)
-    rates[INWARD, s.WATER + s.TANK] = pumped * p.contact * x[s.CONTACT]
-    rates[OUTWARD, s.WATER + s.MOBILE] = first_order(p.drainage, free)
+    # What the pump delivers faster than the bed can take it runs through channels, untouched.
+    contact = x[s.CONTACT] / (1 + p.pump_flow / (p.percolation * p.bed_volume))
+    rates.inward[s.WATER + s.TANK] = pumped * contact
+    rates.outward[s.WATER + s.MOBILE] = first_order(p.drainage, free)
 
     charging = monod(p.drainage, pumped, p.drainage * reservoir)
-    rates[GAIN, s.WETNESS] = charging
-    rates[LOSS, s.WETNESS] = (charging + p.reservoir_discharge) * wetness
+    rates.gain[s.WETNESS] = charging
+    rates.loss[s.WETNESS] = (charging + p.reservoir_discharge) * wetness
 
     degraded = max(1 - (x[s.SOLIDS_FAST] + x[s.SOLIDS_SLOW]) / p.loaded_solids, 0.0)
     opened = (p.dry_pores + p.pore_growth * degraded) * p.bed_volume
     empty = max((p.loaded_water + opened) * x[s.PORE_SPACE] - x[s.WATER + s.IMMOBILE], 0.0)
     supply = min(x[s.WATER + s.MOBILE] / reservoir, 1.0)
-    rates[INWARD, s.WATER + s.MOBILE] = p.soaking * wetness * supply * empty
+    rates.inward[s.WATER + s.MOBILE] = p.soaking * wetness * supply * empty
 
 
 @equation
-def _move_solutes(x: Array, p: Record, rates: Array) -> None:
+def _move_solutes(x: Packs, p: Record, rates: Rates) -> None:
     """Solutes go with the water and diffuse between the pores. Biomass clings to the solids."""
     immobile, mobile = x[s.WATER + s.IMMOBILE], x[s.WATER + s.MOBILE]
     diffusing = p.exchange * x[s.EXCHANGE] * immobile * (FILM + x[s.WETNESS])
-    pumping = rates[INWARD, s.WATER + s.TANK] / x[s.WATER + s.TANK]
-    draining = rates[OUTWARD, s.WATER + s.MOBILE] / mobile
-    soaking = rates[INWARD, s.WATER + s.MOBILE] / mobile
+    pumping = rates.inward[s.WATER + s.TANK] / x[s.WATER + s.TANK]
+    draining = rates.outward[s.WATER + s.MOBILE] / mobile
+    soaking = rates.inward[s.WATER + s.MOBILE] / mobile
     entering, leaving = diffusing / mobile, diffusing / immobile
     for solute in range(s.SUBSTRATE, s.CATIONS + 1, 3):
         mobility = p.biomass_mobility if s.ACIDOGENS <= solute <= s.METHANOGENS else 1.0
-        rates[INWARD, solute + s.TANK] = pumping * x[solute + s.TANK]
-        rates[INWARD, solute + s.MOBILE] = (soaking + mobility * entering) * x[solute + s.MOBILE]
-        rates[OUTWARD, solute + s.MOBILE] = draining * x[solute + s.MOBILE]
-        rates[OUTWARD, solute + s.IMMOBILE] = mobility * leaving * x[solute + s.IMMOBILE]
+        rates.inward[solute + s.TANK] = pumping * x[solute + s.TANK]
+        rates.inward[solute + s.MOBILE] = (soaking + mobility * entering) * x[solute + s.MOBILE]
+        rates.outward[solute + s.MOBILE] = draining * x[solute + s.MOBILE]
+        rates.outward[solute + s.IMMOBILE] = mobility * leaving * x[solute + s.IMMOBILE]
 
 
 @equation
-def _hydrolyse(x: Array, p: Record, c: Conditions, protons: float, rates: Array) -> None:
+def _hydrolyse(x: Packs, p: Record, c: Conditions, protons: Pack, rates: Rates) -> None:
     vfa = x[s.VFA + s.IMMOBILE] / x[s.WATER + s.IMMOBILE]
     acidity = protons / (c.hydrolysis_protons * x[s.ACID_TOLERANCE])
-    pace = c.hydrolysis / ((1 + acidity**2) * (1 + vfa / p.hydrolysis_vfa))
+    pace = c.hydrolysis / ((1 + acidity * acidity) * (1 + vfa / p.hydrolysis_vfa))
     settled = x[s.COLONISATION]
     fast = p.hydrolysis_fast * x[s.FAST_RATE] * settled
     slow = p.hydrolysis_slow * x[s.SLOW_RATE]
-    rates[LOSS, s.SOLIDS_FAST] = first_order(fast * pace, x[s.SOLIDS_FAST])
-    rates[LOSS, s.SOLIDS_SLOW] = first_order(slow * pace, x[s.SOLIDS_SLOW])
-    rates[GAIN, s.COLONISATION] = p.colonisation_rate * pace * settled
-    rates[LOSS, s.COLONISATION] = rates[GAIN, s.COLONISATION] * settled
+    rates.loss[s.SOLIDS_FAST] = first_order(fast * pace, x[s.SOLIDS_FAST])
+    rates.loss[s.SOLIDS_SLOW] = first_order(slow * pace, x[s.SOLIDS_SLOW])
+    rates.gain[s.COLONISATION] = p.colonisation_rate * pace * settled
+    rates.loss[s.COLONISATION] = rates.gain[s.COLONISATION] * settled
 
 
 @equation
-def _digest(x: Array, p: Record, c: Conditions, place: int, protons: float, rates: Array) -> float:
+def _digest(x: Packs, p: Record, c: Conditions, place: int, protons: Pack, rates: Rates) -> Pack:
     """Uptake and decay of the microbes in one place. Returns the methane formed, as COD."""
     per_water = 1 / x[s.WATER + place]
     acidogens, methanogens = x[s.ACIDOGENS + place], x[s.METHANOGENS + place]
-    highest = p.acidogen_uptake * c.acidogens / (1 + (protons / c.acidogen_protons) ** 2)
+    acidity = protons / c.acidogen_protons
+    highest = p.acidogen_uptake * c.acidogens / (1 + acidity * acidity)
     substrate = x[s.SUBSTRATE + place] * per_water
     fermented = acidogens * monod(highest, substrate, p.acidogen_saturation)
 
     vigour = c.methanogens * x[s.ACTIVITY] * x[s.GROWTH]
-    highest = p.methanogen_uptake * vigour / (1 + (protons / c.methanogen_protons) ** 3)
+    acidity = protons / c.methanogen_protons
+    highest = p.methanogen_uptake * vigour / (1 + acidity * acidity * acidity)
     saturation = p.methanogen_saturation * x[s.AFFINITY]
     vfa = x[s.VFA + place] * per_water
     digested = methanogens * haldane(highest, vfa, saturation, p.methanogen_inhibition)
 
-    rates[LOSS, s.SUBSTRATE + place] = fermented
-    rates[LOSS, s.VFA + place] = digested
-    rates[LOSS, s.ACIDOGENS + place] = first_order(p.decay, acidogens)
-    rates[LOSS, s.METHANOGENS + place] = first_order(p.decay, methanogens)
+    rates.loss[s.SUBSTRATE + place] = fermented
+    rates.loss[s.VFA + place] = digested
+    rates.loss[s.ACIDOGENS + place] = first_order(p.decay, acidogens)
+    rates.loss[s.METHANOGENS + place] = first_order(p.decay, methanogens)
     return methane_formed(x, p, fermented, digested)
 
 
 @equation
-def _strip(x: Array, p: Record, c: Conditions, place: int, co2: float, rates: Array) -> float:
+def _strip(x: Packs, p: Record, c: Conditions, place: int, co2: Pack, rates: Rates) -> Pack:
     """CO2 moves towards Henry's equilibrium. Returns what the gas space gains from one place."""
     solubility = c.equilibria.henry * c.dry_pressure / c.gas_capacity
     water = x[s.WATER + s.IMMOBILE] + x[s.WATER + s.MOBILE] + p.tank_transfer * x[s.WATER + s.TANK]
@@ -190,16 +195,16 @@ def _strip(x: Array, p: Record, c: Conditions, place: int, co2: float, rates: Ar
     if place == s.TANK:
         transfer *= p.tank_transfer
     stripped = transfer * x[s.WATER + place] * (co2 - solubility * x[s.GAS_CO2])
-    rates[LOSS, s.CARBON + place] = max(stripped, 0.0)
-    rates[GAIN, s.CARBON + place] = max(-stripped, 0.0)
+    rates.loss[s.CARBON + place] = max(stripped, 0.0)
+    rates.gain[s.CARBON + place] = max(-stripped, 0.0)
     return stripped
 
 
 @equation
-def _vent(x: Array, c: Conditions, gained: float, rates: Array) -> float:
+def _vent(x: Packs, c: Conditions, gained: Pack, rates: Rates) -> Pack:
     """The gas space is well mixed, stays at the pressure outside, and lets no air back in."""
     held = x[s.GAS_METHANE] + x[s.GAS_CO2] + x[s.GAS_AIR]
     vented = max(gained + PRESSURE_RELIEF * (held - c.gas_capacity), 0.0)
     for gas in range(s.GAS_METHANE, s.GAS_AIR + 1):
-        rates[LOSS, gas] = vented / held * x[gas]
+        rates.loss[gas] = vented / held * x[gas]
     return vented
