@@ -45,7 +45,9 @@ class Client:
         self.url = _checked(url or _address(web))
         secret = _secret(web)
         self._headers = {b"Authorization": b"Bearer " + secret.encode()} if secret else {}
-        self._tls = ssl.create_default_context()
+        self._tls = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        if self.url.startswith("https:"):  # the system's certificates are slow to load
+            self._tls.load_default_certs()
 
     @cached_property
     def plant(self) -> Plant:

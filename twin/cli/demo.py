@@ -23,6 +23,7 @@ app = typer.Typer()
 
 SPEED = 60.0  # an hour a minute
 MOST_DAYS = 3650
+USUAL = WebSettings()
 
 
 @app.command()
@@ -82,10 +83,9 @@ def demo(
 
 
 def _choose_port(wanted: int | None) -> int:
-    usual = WebSettings()
-    port = usual.port if wanted is None else wanted
+    port = USUAL.port if wanted is None else wanted
     try:
-        socket.create_server((usual.host, port)).close()
+        socket.create_server((USUAL.host, port)).close()
     except OSError as error:
         if wanted is None:
             return 0

@@ -23,6 +23,7 @@ class Narrator:
         self._began = demo.clock.now
         self._last_entry = self._store.alarms.last_log_id()
         self._running: dict[int, str] = {}
+        self._days_told = 0.0
 
     def introduce(self, url: str, speed: float) -> None:
         pace = "as fast as the twin can follow" if speed == inf else f"at {speed:g} times real time"
@@ -41,6 +42,7 @@ class Narrator:
         self._running = self._running_batches()
         self._last_entry = self._store.alarms.last_log_id()
         self._say("The history is in. What you record on the page also happens to the boxes.")
+        self._tell_figures()
         for alarm in self._store.alarms.standing():
             self._say(f"{alarm.reactor}: {alarm.name} stands. {alarm.message}")
 
@@ -55,6 +57,9 @@ class Narrator:
             self._say(f"{before[gone]} is unloaded.")
         for new in self._running.keys() - before.keys():
             self._say(f"{self._running[new]} is loaded.")
+        if (days := (self._demo.clock.now - self._began) // DAY) > self._days_told:
+            self._days_told = days
+            self._tell_figures()
 
     def summarise(self) -> None:
         batches = [b for b in self._store.batches.all() if (b.end or inf) >= self._began]
@@ -70,6 +75,14 @@ class Narrator:
             "\nThe farm runs on the twin's own equations with other parameters, so these errors are"
             "\nsmaller than a real plant's would be."
         )
+
+    def _tell_figures(self) -> None:
+        figures = [
+            f"{batch.reactor} {latest.values['vfa_immobile']:.1f}"
+            for batch in self._store.batches.open()
+            if (latest := self._store.results.latest(batch))
+        ]
+        self._say(f"VFA in the beds, g/L: {', '.join(figures) or 'none is loaded'}.")
 
     def _row(self, found: Review) -> list[str]:
         return [

@@ -44,15 +44,16 @@ class Clock:
 def open_demo(plant: Plant, folder: Path, now: float) -> Iterator["Demo"]:
     """The service with the farm attached. In a folder that it has used before, it goes on."""
     with Store(folder, owner=True) as store:
-        if store.note(OPENED) is None:
-            if store.note("plant") is not None:
-                raise InputError(
-                    f"{folder} holds a real plant's data, and the demo's are simulated."
-                    " Give --data another folder."
-                )
-            # So that a step has just been completed.
+        if store.note("plant") is not None and store.note(OPENED) is None:
+            raise InputError(
+                f"{folder} holds a real plant's data, and the demo's are simulated."
+                " Give --data another folder."
+            )
+        if newest := store.journal.newest(1):
+            now = newest[0].received
+        else:  # it opens just after a step, so that the first estimate is a fresh one
             store.put_note(OPENED, (now - MINUTE) // SAMPLE_EVERY * SAMPLE_EVERY)
-        clock = Clock(next((entry.received for entry in store.journal.newest(1)), now))
+        clock = Clock(now)
         # No backlog is ever half there, since the clock moves only when all has arrived.
         engine = Engine(plant, store, clock, settle=0.0)
         with (
