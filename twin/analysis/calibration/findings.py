@@ -128,10 +128,9 @@ def plot_calibration(calibration: Calibration) -> Figure:
     figure, panels = new_figure(len(rows), 3 if len(rows) > 6 else 2, "Calibration")
     for axes, (trial, before, after) in zip(panels, rows, strict=True):
         series = after.series
-        size, width = (5, 1.5) if series.days.size < 300 else (1.5, 0.5)
-        axes.plot(series.days, before.modelled, "--", color=ORANGE, lw=width, label="before")
-        axes.plot(series.days, after.modelled, color=BLUE, lw=width, label="after")
-        axes.plot(series.days, series.measured, ".", color=GREY, ms=size, label="measured")
+        axes.plot(series.days, before.modelled, "--", color=ORANGE, label="before")
+        axes.plot(series.days, after.modelled, color=BLUE, label="after")
+        axes.plot(series.days, series.measured, ".", color=GREY, ms=4, label="measured")
         if trial.fitted_days < trial.days:
             axes.axvspan(trial.fitted_days, trial.days, color=GREY, alpha=0.1, label="not fitted")
         label(axes, f"{series.name}, {trial.name[-36:]}", series.unit)

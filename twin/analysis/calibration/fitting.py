@@ -163,7 +163,7 @@ class _Search:
             low,
             high,
             has_effect=bool(jacobian[:, index].any()),
-            is_determined=bool(width < _UNDETERMINED),
+            is_determined=bool(width * axis.reach < _UNDETERMINED),
             is_at_bound=bool(min(at, 1 - at) < _AT_BOUND),
             confused_with=tuple(self._axes[other].name for other in others if is_confused),
         )

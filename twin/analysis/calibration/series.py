@@ -17,6 +17,7 @@ from twin.plant.units import DAY, HOUR
 
 SCALES = (Measures.TANK_MASS, Measures.TANK_LEVEL, Measures.BED_MASS)
 GAS_SPAN = 12 * HOUR  # gas is compared as the mean flow in spans of this length
+PULSED_SPAN = 6 * HOUR  # and scales as means over this, under a pump that runs in pulses
 POINTS_A_DAY = 2  # however often a sensor reads, it weighs no more than this many readings
 LONGEST_GAP = 2 * HOUR  # that a reading of gas flow can stand for
 ACETIC_COD = 64.0  # g/mol
@@ -39,9 +40,9 @@ ERRORS = {
     Measures.PH: Error("", 0.15),
     Measures.VFA: Error("g/L", 0.2, 0.1),
     Measures.ALKALINITY: Error("g/L", 0.2, 0.05),
-    Measures.TANK_MASS: Error("kg", 0.01),
-    Measures.BED_MASS: Error("kg", 0.01),
-    Measures.TANK_LEVEL: Error("m", 0.01),
+    Measures.TANK_MASS: Error("kg", 0.005),
+    Measures.BED_MASS: Error("kg", 0.005),
+    Measures.TANK_LEVEL: Error("m", 0.005),
 }
 
 Predict = Callable[[Array], Array]  # from the outputs of a run of the course
@@ -66,30 +67,59 @@ class Gas(NamedTuple):
     predict: Predict
 
 
-def sensor_series(recording: Recording, course: Course, sensor: str) -> Series:
+def sensor_series(recording: Recording, course: Course, sensor: str, fitted_days: float) -> Series:
     """For weighted least squares: each difference counts in units of its expected error."""
     measures = recording.reactor.sensors[sensor].measures
-    unit, absolute, relative = ERRORS[measures]
     if measures in GAS_METERS:
-        gas = _gas(recording, course, sensor)
-        days, lengths, summed = _spans(gas, recording.start, GAS_SPAN)
-        flow = summed(gas.measured) / lengths
-        error = absolute * (np.abs(flow).mean() or 1.0) + relative * np.abs(flow)
-        weights = np.sqrt(np.minimum(lengths * DAY / GAS_SPAN, 1)) / error
-        return Series(sensor, unit, days, flow, weights, lambda y: summed(gas.predict(y)) / lengths)
-
-    times, measured = _readings(recording, sensor)
+        return _gas_flows(recording, course, sensor, fitted_days)
     if measures in SCALES:
-        absolute *= sum(solid.mass for solid in recording.batch.solids)
-    if measures is Measures.TANK_LEVEL:
-        absolute /= WATER_DENSITY * (recording.reactor.tank_area or 1.0)
-    if measures in SCALES:  # the timing of each pulse must not outweigh all other sensors
-        absolute = max(absolute, measured.std())
-    share = min(1.0, POINTS_A_DAY * recording.days / times.size)
-    weights = np.sqrt(share) / (absolute + relative * np.abs(measured))
+        return _mean_weights(recording, course, sensor)
+    unit, absolute, relative = ERRORS[measures]
+    times, measured = _readings(recording, sensor)
+    weights = _thinning(recording, times) / (absolute + relative * np.abs(measured))
     predict = _signal(recording, course, measures, times)
-    days = (times - recording.start) / DAY
-    return Series(sensor, unit, days, measured, weights, predict, floats=measures in SCALES)
+    return Series(sensor, unit, (times - recording.start) / DAY, measured, weights, predict)
+
+
+def _gas_flows(recording: Recording, course: Course, sensor: str, fitted_days: float) -> Series:
+    unit, absolute, relative = ERRORS[Measures.GAS_FLOW]
+    gas = _gas(recording, course, sensor)
+    days, summed = _spans(gas.time - recording.start, GAS_SPAN)
+    lengths = summed(gas.time - gas.since) / DAY
+    flow = summed(gas.measured) / lengths
+    seen = flow[days <= fitted_days]  # what is held out must not reach the fit, even as a weight
+    error = absolute * (np.abs(seen if seen.any() else flow).mean() or 1.0) + relative * np.abs(
+        flow
+    )
+    weights = np.sqrt(np.minimum(lengths * DAY / GAS_SPAN, 1)) / error
+    return Series(sensor, unit, days, flow, weights, lambda y: summed(gas.predict(y)) / lengths)
+
+
+def _mean_weights(recording: Recording, course: Course, sensor: str) -> Series:
+    """The model does not follow the water through a short pulse, so those are averaged out."""
+    measures = recording.reactor.sensors[sensor].measures
+    unit, share, _ = ERRORS[measures]
+    error = share * sum(solid.mass for solid in recording.batch.solids)
+    if measures is Measures.TANK_LEVEL:
+        error /= WATER_DENSITY * (recording.reactor.tank_area or 1.0)
+    times, measured = _readings(recording, sensor)
+    span = HOUR if _mean_pulse(course) > HOUR else PULSED_SPAN
+    days, summed = _spans(times - recording.start, span)
+    counts, shown = summed(np.ones(times.size)), _signal(recording, course, measures, times)
+    weights = _thinning(recording, days) * np.sqrt(counts / counts.max()) / error
+    means = summed(measured) / counts
+    return Series(sensor, unit, days, means, weights, lambda y: summed(shown(y)) / counts, True)
+
+
+def _mean_pulse(course: Course) -> float:
+    """For how many seconds on end the model's pump runs."""
+    runs = course.pumped[1:] > 0
+    starts = int(np.count_nonzero(np.diff(runs.astype(int), prepend=0) > 0))
+    return float(np.diff(course.times) @ runs) / max(starts, 1)
+
+
+def _thinning(recording: Recording, points: Array) -> float:
+    return min(1.0, POINTS_A_DAY * recording.days / points.size) ** 0.5
 
 
 def coutu_series(recording: Recording, course: Course, sensors: Sequence[str]) -> list[Series]:
@@ -113,7 +143,8 @@ def coutu_series(recording: Recording, course: Course, sensors: Sequence[str]) -
         )
     loaded = course.run({})[0]
     water = sum(loaded[COLUMN[f"water_{place}"]] for place in ("immobile", "mobile", "tank"))
-    days, lengths, summed = _spans(methane, recording.start, DAY)
+    days, summed = _spans(methane.time - recording.start, DAY)
+    lengths = summed(methane.time - methane.since) / DAY
 
     def flow(amounts: Array) -> Array:
         return summed(amounts) * METHANE_COD / MOLAR_VOLUME / water / lengths
@@ -187,12 +218,8 @@ def _methane_in(gas: Gas, recording: Recording, course: Course, analyser: str) -
     )
 
 
-def _spans(gas: Gas, start: float, span: float) -> tuple[Array, Array, Callable[[Array], Array]]:
-    """The day on which each span with gas ends, the days it covers, and a sum over each span."""
-    numbers, places = np.unique(np.ceil((gas.time - start) / span), return_inverse=True)
+def _spans(elapsed: Array, span: float) -> tuple[Array, Callable[[Array], Array]]:
+    """The last day in each span that holds any of the times, and a sum over each of them."""
+    numbers, places = np.unique(np.ceil(elapsed / span).clip(1), return_inverse=True)
     last = np.searchsorted(places, np.arange(numbers.size), side="right") - 1
-
-    def summed(amounts: Array) -> Array:
-        return np.bincount(places, amounts)
-
-    return (gas.time[last] - start) / DAY, summed(gas.time - gas.since) / DAY, summed
+    return elapsed[last] / DAY, lambda amounts: np.bincount(places, amounts)

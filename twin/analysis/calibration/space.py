@@ -20,6 +20,12 @@ class Axis(NamedTuple):
     def is_logarithmic(self) -> bool:
         return 0 < _WIDE * self.lower <= self.upper
 
+    @property
+    def reach(self) -> float:
+        """The share of the parameter's own range that lies between these bounds."""
+        own = axis_for(self.name)
+        return own.position(self.upper) - own.position(self.lower)
+
     def value(self, position: float) -> float:
         if self.is_logarithmic:
             value = self.lower * (self.upper / self.lower) ** np.clip(position, 0, 1)

@@ -3,23 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from twin.analysis.calibration.criterion import Criterion
-from twin.analysis.calibration.series import (
-    SCALES,
-    Series,
-    coutu_series,
-    sensor_series,
-    usable_sensors,
-)
+from twin.analysis.calibration.series import Series, coutu_series, sensor_series, usable_sensors
 from twin.analysis.recording import Recording
 from twin.errors import InputError
 from twin.estimation.course import Course
 from twin.model.published.interface import Array
-from twin.plant.units import MINUTE
-
-CLOSEST_STOPS = 5 * MINUTE
 
 
 class Comparison(NamedTuple):
@@ -55,13 +44,14 @@ class Trial:
             )
         self.name, self.reactor = recording.name, recording.reactor
         self.days, self.fitted_days = recording.days, fitted_share * recording.days
-        stops = _weighings(recording, [] if criterion is Criterion.COUTU else used)
-        self._course = Course(recording.reactor, recording.batch, recording.intervals, stops)
+        self._course = Course(recording.reactor, recording.batch, recording.intervals)
         self.parameters = self._course.parameters
         if criterion is Criterion.COUTU:
             self._series = coutu_series(recording, self._course, used)
         else:
-            self._series = [sensor_series(recording, self._course, name) for name in used]
+            self._series = [
+                sensor_series(recording, self._course, name, self.fitted_days) for name in used
+            ]
 
     def compare(self, changes: Mapping[str, float]) -> list[Comparison]:
         outputs = self._course.run(changes)
@@ -73,11 +63,3 @@ class Trial:
             offsets = series.measured - modelled
             modelled = modelled + (offsets[is_fitted] if is_fitted.any() else offsets).mean()
         return Comparison(series, modelled, is_fitted)
-
-
-def _weighings(recording: Recording, sensors: Sequence[str]) -> Array:
-    """Water moves within a step, so the model stops wherever a scale was read."""
-    scales = set(recording.reactor.sensors_of(*SCALES)) & set(sensors)
-    times = np.unique([seen.time for name in scales for seen in recording.observations(name)])
-    _, spaced = np.unique(times // CLOSEST_STOPS, return_index=True)
-    return times[spaced]
