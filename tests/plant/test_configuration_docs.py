@@ -7,8 +7,8 @@ from typing import get_args
 import pytest
 
 from tests.support.log_files import plant_with
-from twin.plant.batch import Batch, Leachate, Solid
-from twin.plant.config import Plant, Reactor
+from twin.plant.batch import Batch
+from twin.plant.config import Plant
 from twin.plant.documents import Section
 from twin.plant.feedstocks import FEEDSTOCKS
 from twin.plant.units import dimension_of
@@ -16,34 +16,27 @@ from twin.service.logs import read_logs
 
 DOCS = Path(__file__).parents[2] / "docs"
 REFERENCE = (DOCS / "configuration.md").read_text("utf-8")
-LINKED = set(re.findall(r"\]\(([\w-]+\.md)", REFERENCE))
+# The row of a key that holds a table links the page that describes it.
+PAGE_OF = dict(re.findall(r"^\| `(\w+)` \|.*?\]\(([\w-]+\.md)", REFERENCE, re.MULTILINE))
 
 
-def sections_in(annotation):
+def sections_in(annotation, page="configuration.md"):
+    """Each model below `annotation`, with the page that should describe its keys."""
     if isinstance(annotation, type) and issubclass(annotation, Section):
-        yield annotation
-        inner = [field.annotation for field in annotation.model_fields.values()]
+        yield annotation, page
+        for key, field in annotation.model_fields.items():
+            yield from sections_in(field.annotation, PAGE_OF.get(key, page))
     else:
-        inner = get_args(annotation)
-    for each in inner:
-        yield from sections_in(each)
+        for inner in get_args(annotation):
+            yield from sections_in(inner, page)
 
 
-def keys_missing_from(page, section):
-    """A key counts as described in `code`, as a line of an example, or in a table's heading."""
-    return [
-        key
-        for key in section.model_fields
-        if not re.search(rf"`{key}`|^{key} = |^\[\w+\.{key}\.", page, re.MULTILINE)
-    ]
-
-
-@pytest.mark.parametrize("section", dict.fromkeys([*sections_in(Plant), *sections_in(Batch)]))
-def test_one_page_describes_every_key_of_a_table(section):
-    pages = [REFERENCE]
-    if section not in (Plant, Reactor, Batch, Solid, Leachate):
-        pages = [page.read_text("utf-8") for page in DOCS.iterdir() if page.name in LINKED]
-    assert min((keys_missing_from(page, section) for page in pages), key=len) == []
+@pytest.mark.parametrize(("section", "page"), dict(sections_in(Plant | Batch)).items())
+def test_every_key_is_described(section, page):
+    """As `code`, as a line of an example, or in the heading of an example's table."""
+    text = (DOCS / page).read_text("utf-8")
+    forms = r"(?m)`{0}`|^{0} = |^\[\w+\.{0}\."
+    assert [key for key in section.model_fields if not re.search(forms.format(key), text)] == []
 
 
 def test_every_feedstock_is_listed():

@@ -85,6 +85,18 @@ def test_spelling_out_the_column_vouches_for_an_unknown_unit(tmp_path):
     assert values_of(read_log(tmp_path, column("meter (east)", "12"), sensors), "gas") == [12]
 
 
+@pytest.mark.parametrize("label", ["Meter_m3", "meter m3", "Meter [m3]"])
+def test_a_unit_within_the_sensors_column_is_converted_too(tmp_path, label):
+    sensors = 'gas = { measures = "gas_volume", unit = "L", column = "Meter_m3" }'
+    assert values_of(read_log(tmp_path, column(label, "1.5"), sensors), "gas") == [1500]
+
+
+def test_a_sensors_own_name_comes_before_another_with_the_reactor(tmp_path):
+    sensors = 'ph.measures = "ph"\nph_r1.measures = "ph"'
+    logs = read_log(tmp_path, column("ph;ph_r1", "7;8"), sensors)
+    assert (values_of(logs, "ph"), values_of(logs, "ph_r1")) == ([7], [8])
+
+
 def test_a_scaled_sensor_is_read_as_sent_unless_its_header_says_otherwise(tmp_path):
     sensors = 'gas = { measures = "gas_volume", unit = "L", scale = 0.1 }'
     assert values_of(read_log(tmp_path, column("gas [pulses]", "120"), sensors), "gas") == [120]

@@ -56,9 +56,8 @@ def read_logs(
         try:
             log.read_into(values)
         except UnreadableError as error:
-            raise InputError(
-                f"{path}{',' if isinstance(error, LineError) else ':'} {error}"
-            ) from None
+            joint = "," if isinstance(error, LineError) else ":"
+            raise InputError(f"{path}{joint} {error}") from None
     summary = [line for log in logs for line in log.summary()]
     return Logs(list(_without_repeats(values)), summary, all(log.names_reactor for log in logs))
 
@@ -84,9 +83,8 @@ class _Part(NamedTuple):
     @property
     def time_positions(self) -> list[int]:
         columns = [self.time, self.reported] if self.reported else [self.time]
-        return [
-            at for column in columns for at in (column.position, column.clock) if at is not None
-        ]
+        positions = (at for column in columns for at in (column.position, column.clock))
+        return [at for at in positions if at is not None]
 
     @property
     def numeric_cells(self) -> Iterator[str]:

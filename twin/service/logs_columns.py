@@ -56,8 +56,9 @@ class ColumnMatcher:
         self._names: dict[str, list[tuple[str, Rank]]] = defaultdict(list)
         for name, sensor in self._sensors.items():
             self._names[key_of(sensor.column or name)].append((name, Rank.OWN_NAME))
-            for qualified in (reactor + name, name + reactor, plant.topic_of(reactor, name)):
-                self._names[key_of(qualified)].append((name, Rank.WITH_REACTOR))
+        for name in self._sensors:
+            for qualified in (reactor + name, name + reactor, f"leachtwin/{reactor}/{name}"):
+                self._names.setdefault(key_of(qualified), [(name, Rank.WITH_REACTOR)])
         for measures, usual_names in _USUAL_NAMES.items():
             sensors = plant.reactors[reactor].sensors_of(measures)
             if len(sensors) == 1 and not self._sensors[sensors[0]].column:
@@ -83,11 +84,10 @@ class ColumnMatcher:
         name, unit = split_label(label)
         for sensor, rank in self._names.get(key_of(label), ()):
             column = self._sensors[sensor].column or ""
-            if column.casefold().split() == label.casefold().split():
-                yield _Match(sensor, Rank.SPELT_OUT, unit or self._suffix_unit(sensor, label))
-            else:
-                # Punctuation is no part of a key, so "CH4 [%]" has the key of "CH4".
-                yield _Match(sensor, rank, unit if dimension_of(unit) else "%" * ("%" in label))
+            is_spelt_out = column.casefold().split() == label.casefold().split()
+            stated = unit if is_spelt_out or dimension_of(unit) else ""
+            stated = stated or self._suffix_unit(sensor, label)
+            yield _Match(sensor, Rank.SPELT_OUT if is_spelt_out else rank, stated)
         for sensor, rank in self._names.get(key_of(name), ()) if unit else ():
             yield _Match(sensor, rank, unit)
         for stem, suffix in _suffixes(label):
@@ -97,32 +97,27 @@ class ColumnMatcher:
 
     def _suffix_unit(self, sensor: str, label: str) -> str:
         """A single letter, as in "Probe_F", need not be a unit."""
-        suffixes = (suffix for _, suffix in _suffixes(label) if len(suffix) > 1)
+        suffixes = (suffix for _, suffix in _suffixes(label) if suffix == "%" or suffix[1:])
         return next((unit for unit in suffixes if _is_unit_for(self._sensors[sensor], unit)), "")
 
     def _best(self, labels: list[str], matches: dict[int, _Match]) -> Column:
         def merit(match: _Match) -> tuple[Rank, bool]:
-            return match.rank, not match.unit or _is_unit_for(
-                self._sensors[match.sensor], match.unit
-            )
+            sensor = self._sensors[match.sensor]
+            return match.rank, not match.unit or _is_unit_for(sensor, match.unit)
 
         highest = max(map(merit, matches.values()))
         index, *rivals = (index for index, match in matches.items() if merit(match) == highest)
-        name, rank, unit = matches[index]
+        label, (name, rank, unit) = labels[index], matches[index]
         if rivals:
             raise UnreadableError(
                 f"the columns {listed([labels[at] for at in (index, *rivals)])} all fit sensor "
                 f"{name}. Give them different names, and name one with the sensor's column key"
             )
         try:
-            conversion = _label_conversion(self._sensors[name], unit, rank, labels[index])
+            conversion = _label_conversion(self._sensors[name], unit, rank, label)
         except ValueError as error:
-            raise UnreadableError(
-                f"column {quoted(labels[index])}, sensor {name}: {error}"
-            ) from None
-        return Column(
-            index, labels[index], name, unit if conversion != _SAME else "", conversion, rank
-        )
+            raise UnreadableError(f"column {quoted(label)}, sensor {name}: {error}") from None
+        return Column(index, label, name, unit if conversion != _SAME else "", conversion, rank)
 
 
 def _suffixes(label: str) -> Iterator[tuple[str, str]]:
@@ -137,6 +132,7 @@ def _is_unit_for(sensor: Sensor, unit: str) -> bool:
 
 
 def _label_conversion(sensor: Sensor, unit: str, rank: Rank, label: str) -> Unit:
+    """What to do about the `unit` in a label. Raises ValueError where it might be misread."""
     is_scaled = (sensor.scale, sensor.offset) != (1, 0)
     is_known = bool(dimension_of(unit))
     if unit in ("", "-") or (rank is Rank.SPELT_OUT and (is_scaled or not is_known)):
