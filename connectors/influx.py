@@ -67,7 +67,7 @@ class Influx:
             line, answer = rejected[0]
             log.warning(
                 "InfluxDB rejects %d of %d points, such as %.200s (%.200s). They stay in the"
-                " twin's store: remove the cause, then run `leachtwin export --influxdb`.",
+                " twin's store: remove the cause, then send them with `export --influxdb`.",
                 *(len(rejected), len(lines), line, answer.text),
             )
 

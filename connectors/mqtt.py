@@ -15,6 +15,9 @@ from connectors.mqtt_link import Broker, BrokerError, Identity, Link
 log = logging.getLogger(__name__)
 
 POLL = 0.05  # seconds that `receive` waits for a message
+# Seconds between the times of messages that arrive together. Two readings of a sensor that round
+# to the same microsecond would count as one.
+SPACING = 4e-6
 FIRST_RETRY, LAST_RETRY = 0.1, 5.0  # seconds between attempts to connect
 STEADY = 15.0  # seconds after which a connection counts as sound
 EVICTIONS = 3  # short connections in a row that point to a second user of the client id
@@ -103,9 +106,8 @@ class Session:
         if link.subscribed and not self._announced:
             self._announce(link)
         now = self._clock()
-        # A microsecond apart, since two readings of a sensor at one time would count as one.
         return [
-            _admit(message, now + index * 1e-6, self.connections, self._intake)
+            _admit(message, now + index * SPACING, self.connections, self._intake)
             for index, message in enumerate(arrived)
         ]
 

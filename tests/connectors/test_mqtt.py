@@ -95,7 +95,19 @@ def test_the_shipped_broker_keeps_a_long_backlog_across_its_restart(broker):
             session.acknowledge(group := take(session, 1))
             received += group
     assert [message.payload for message in received] == [b"ON"] + [b"%d" % n for n in range(5000)]
-    assert len({message.received for message in received}) == 5001
+    assert len({round(message.received * 1e6) for message in received}) == 5001
+
+
+def test_a_group_stays_apart_at_the_precision_of_influxdb(broker):
+    between_microseconds = 1_797_749_704.7077584
+    session = Session(
+        Broker(HOST, broker.port), ["#"], IDENTITY, lambda: between_microseconds, Intake()
+    )
+    with closing(session), broker.client() as plant:
+        subscribe(session)
+        plant.publish_all([("plant/tip", "1")] * 200)
+        group = take(session, 1)
+    assert len({round(message.received * 1e6) for message in group}) == len(group)
 
 
 def test_a_broker_that_is_absent_at_first(tmp_path):
