@@ -32,7 +32,9 @@ def _written(cell: Cell, decimal: str) -> str:
         return ""
     if isinstance(cell, str):
         return _inert(cell)
-    return repr(float(cell)).removesuffix(".0").replace(".", decimal)
+    number = repr(float(cell)).removesuffix(".0")
+    # A reader that expects the other decimal mark would take 1.234 for 1234 without a word.
+    return (number + "0" if number[-4:-3] == "." else number).replace(".", decimal)
 
 
 def _inert(text: str) -> str:

@@ -9,6 +9,8 @@ import pytest
 from tests.support.browser import PHONE, chromium
 from tests.support.rig import BATCH, PILOT, Rig, changed_plant, day, moment, pilot_readings
 from tests.support.running_twin import pilot_plant
+from twin.cli.main import COMMANDS
+from twin.estimation.results import COLUMNS
 from twin.plant.actions import Action
 from twin.plant.batch import parse_batch
 from twin.plant.observations import Reading
@@ -24,7 +26,7 @@ def twin(tmp_path_factory):
     """It owns its folder, as a running twin does. r1 has had a batch, and r2 only records."""
     rig = Rig(tmp_path_factory.mktemp("data"), pilot_plant("r2"), day(DAYS + 1))
     rig.desk.add_readings("r1", pilot_readings(DAYS + 1))
-    rig.desk.add_readings("r2", [Reading(day(1) + 0.25, "temperature", -1.125)])
+    rig.desk.add_readings("r2", [Reading(day(1) + 0.25, "temperature", -1.25)])
     rig.desk.start_batch(BATCH.model_copy(update={"name": NAME}))
     rig.desk.record_action("r1", Action(kind="note", time=moment(day(1)), note=NOTE))
     rig.desk.end_batch("r1", day(DAYS))
@@ -47,7 +49,7 @@ def test_export_holds_all_that_the_store_does(leachtwin, twin, tmp_path, monkeyp
     assert values == sorted(reading[1:] for reading in pilot_readings(DAYS + 1))
     [recorded] = rows_of(tmp_path / "readings-r2.csv")
     assert recorded["time"] == "2026-03-03T09:00:00.250000+01:00"
-    assert recorded["temperature"] == "-1.125"
+    assert recorded["temperature"] == "-1.25"
 
     estimates = rows_of(tmp_path / "estimates.csv")
     assert [float(row["methane"]) for row in estimates] == pytest.approx(
@@ -143,3 +145,12 @@ def test_a_bottle_can_be_reported_from_its_first_moment(leachtwin, tmp_path):
     page = (tmp_path / "bottle.html").read_text(encoding="utf-8")
     assert "Still running" in page and "NmL" in page and "* Not stated" in page
     assert "Forecast for 28 days" in page
+
+
+def test_the_docs_list_every_command_and_every_column():
+    docs = PILOT.parents[2] / "docs"
+    commands = (docs / "commands.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^\| \[?`([a-z]+)`", commands, re.M)) == COMMANDS.keys()
+    columns = (docs / "reports.md").read_text(encoding="utf-8").partition("## Columns")[2]
+    listed = re.findall(r"^\| `(\w+)` \|( ±)? \| ?(\S*) \|", columns, re.M)
+    assert listed == [(name, " ±" * c.banded, c.unit) for name, c in COLUMNS.items()]

@@ -20,9 +20,9 @@ def written(tmp_path_factory):
 
 
 def test_numbers_stay_numbers_and_accents_survive(written):
-    row = [-1.5, 2.0, 1e-7, None, "37 °C, 1.5 kg"]
-    assert written(row) == '\ufeffa\r\n-1.5,2,1e-07,,"37 °C, 1.5 kg"\r\n'.encode()
-    assert written(row, True) == "\ufeffa\r\n-1,5;2;1e-07;;37 °C, 1.5 kg\r\n".encode()
+    row = [-1.5, 2.0, 1.234, 1e-7, None, "37 °C, 1.5 kg"]
+    assert written(row) == '\ufeffa\r\n-1.5,2,1.2340,1e-07,,"37 °C, 1.5 kg"\r\n'.encode()
+    assert written(row, True) == "\ufeffa\r\n-1,5;2;1,2340;1e-07;;37 °C, 1.5 kg\r\n".encode()
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@A1", " =1", "\t=1", "＝1"])

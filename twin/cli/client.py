@@ -31,7 +31,7 @@ PlantOption = Annotated[
     typer.Option("--plant", metavar="PLANT.toml", help="Take address and secret from this file."),
 ]
 ReactorArgument = Annotated[
-    str | None, typer.Argument(metavar="[REACTOR]", help="Not needed where the plant has only one.")
+    str | None, typer.Argument(metavar="REACTOR", help="Not needed where the plant has only one.")
 ]
 ReactorOption = Annotated[
     str | None,

@@ -18,7 +18,7 @@ SPREADSHEET_ROWS = 2**20 - 1  # under the header, in Excel and LibreOffice
 @app.command()
 def export(
     reactor: Annotated[
-        str | None, typer.Argument(metavar="[REACTOR]", help="Left out: every reactor.")
+        str | None, typer.Argument(metavar="REACTOR", help="Left out: every reactor.")
     ] = None,
     batch: Annotated[str | None, typer.Option(help="Only the batch of this name.")] = None,
     data: DataFolder = DATA_FOLDER,

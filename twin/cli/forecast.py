@@ -11,7 +11,7 @@ import typer
 from twin.alerts.wording import span, volume
 from twin.analysis.amounts import Scale, gas_scale, mass_scale
 from twin.cli.client import Client, PlantOption, Url
-from twin.cli.tables import date, minute, print_table
+from twin.cli.tables import date, minute, print_paragraph, print_table
 from twin.cli.terminal import compile_model, progress
 from twin.errors import InputError
 from twin.estimation.results import Scenario
@@ -30,13 +30,13 @@ def forecast(
     subject: Annotated[
         str | None,
         typer.Argument(
-            metavar="[REACTOR | PLANT.toml]",
+            metavar="REACTOR | PLANT.toml",
             help="A reactor of the running twin; or, with --batch, a plant file.",
         ),
     ] = None,
     logs: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[LOG...]", help="With --batch: forecast from where these end."),
+        typer.Argument(metavar="LOG", help="With --batch: forecast from where these end."),
     ] = None,
     batch_file: Annotated[
         Path | None, typer.Option("--batch", help="Forecast this load. It is not started.")
@@ -124,13 +124,13 @@ def _print_comparison(subject: str, comparison: answers.Comparison, zone: ZoneIn
     if remedy and remedy.outcome:
         named.append((f"Remedy: {_name(remedy.outcome)}", remedy.outcome))
     scale = gas_scale(baseline.methane.high)
-    header = ["What if", "Risk of souring", "Peak VFA, g/L", "Lowest pH", f"Methane, {scale.unit}"]
+    header = ["What if", "Souring", "Peak VFA", "Lowest pH", f"Methane, {scale.unit}"]
     print_table([*header, "Unload"], (_row(name, outcome, scale) for name, outcome in named))
     print("\nMethane is the batch's total at the forecast's end, with its 90 % band.")
     if remedy and baseline.sours_at and remedy.outcome:
         print(f"With no change, the bed would sour at about {minute(baseline.sours_at)}.")
     if remedy:
-        print(remedy.advice)
+        print_paragraph(remedy.advice)
 
 
 def _row(name: str, outcome: answers.Outcome, scale: Scale) -> list[str]:
@@ -138,10 +138,10 @@ def _row(name: str, outcome: answers.Outcome, scale: Scale) -> list[str]:
     return [
         name,
         f"{100 * outcome.souring_probability:.0f} %",
-        f"{outcome.highest_vfa:.1f}",
+        f"{outcome.highest_vfa:.1f} g/L",
         f"{outcome.lowest_ph:.1f}",
         f"{value} ({low}-{high})",
-        date(outcome.unload_at),
+        date(outcome.unload_at) if outcome.unload_at else "later",
     ]
 
 

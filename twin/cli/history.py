@@ -13,7 +13,7 @@ app = typer.Typer()
 
 @app.command()
 def history(
-    logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help="Sensor and lab files.")],
+    logs: Annotated[list[Path], typer.Argument(metavar="LOG", help="Sensor and lab files.")],
     reactor: ReactorOption = None,
     batch: Annotated[
         str | None,

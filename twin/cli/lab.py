@@ -47,7 +47,7 @@ def add(
 
 @app.command("import")
 def import_file(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, TSV or xlsx.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="CSV, TSV or xlsx.")],
     reactor: ReactorOption = None,
     url: Url = None,
     plant_file: PlantOption = None,

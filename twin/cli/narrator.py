@@ -1,19 +1,16 @@
 """What the demo says on the terminal. Its times are those of the simulated clock."""
 
 import shlex
-import textwrap
 from datetime import datetime
 from math import inf
 
 from twin.alerts.wording import span
 from twin.analysis.amounts import figure
 from twin.cli.client import DEFAULT_URL
-from twin.cli.tables import date, minute, print_table
+from twin.cli.tables import date, minute, print_paragraph, print_table
 from twin.plant.units import DAY
 from twin.service.demo.review import Review, review
 from twin.service.demo.show import Demo
-
-WIDTH = 100
 
 
 class Narrator:
@@ -28,15 +25,17 @@ class Narrator:
     def introduce(self, url: str, speed: float) -> None:
         pace = "as fast as the twin can follow" if speed == inf else f"at {speed:g} times real time"
         to_twin = "" if url == DEFAULT_URL else f" --url {url}"
-        print(
-            f"\n    Open {url}\n\n"
-            f"Four boxes publish over MQTT ({self._demo.service.ingest.address}) to the twin.\n"
-            f"The clock runs {pace}. Ctrl+C stops it. In another terminal, try:\n\n"
-            f"    leachtwin status{to_twin}\n"
-            f"    leachtwin forecast box3{to_twin}\n"
-            f"    leachtwin report box1 --data {shlex.quote(str(self._store.folder))}\n",
-            flush=True,
-        )
+        print(f"\n    Open {url}\n")
+        print(f"Four boxes publish over MQTT ({self._demo.service.ingest.address}) to the twin.")
+        print(f"The clock runs {pace}. Ctrl+C stops it.\n", flush=True)
+        if speed < inf:
+            print(
+                "In another terminal, try:\n\n"
+                f"    leachtwin status{to_twin}\n"
+                f"    leachtwin forecast box3{to_twin}\n"
+                f"    leachtwin report box1 --data {shlex.quote(str(self._store.folder))}\n",
+                flush=True,
+            )
 
     def tell_present(self) -> None:
         self._running = self._running_batches()
@@ -65,15 +64,14 @@ class Narrator:
         batches = [b for b in self._store.batches.all() if (b.end or inf) >= self._began]
         reviews = [found for batch in batches if (found := review(self._demo, batch))]
         days = (self._demo.clock.now - self._began) / DAY
-        print(
-            f"\nSummary after {days:.4g} simulated {'day' if round(days, 4) == 1 else 'days'}."
-            " The true values are the simulation's, which the twin never sees.\n"
-        )
-        header = ["Box", "Loaded", "Days", "Methane, Nm³", "True", "Worst VFA error", "Souring"]
+        print(f"\nSummary after {days:.4g} simulated {'day' if round(days, 4) == 1 else 'days'}.\n")
+        header = ["Box", "Loaded", "Days", "Methane, Nm³", "True", "VFA error", "Souring"]
         print_table(header, map(self._row, reviews))
-        print(
-            "\nThe farm runs on the twin's own equations with other parameters, so these errors are"
-            "\nsmaller than a real plant's would be."
+        print()
+        print_paragraph(
+            "True values are the simulation's, which the twin never sees. The VFA error is the"
+            " batch's largest. The farm runs on the twin's own equations with other parameters, so"
+            " these errors are smaller than a real plant's would be."
         )
 
     def _tell_figures(self) -> None:
@@ -102,16 +100,12 @@ class Narrator:
         return datetime.fromtimestamp(time, self._plant.zone)
 
     def _say(self, news: str) -> None:
-        stamp = f"{minute(self._local(self._demo.clock.now))}  "
-        indent = " " * len(stamp)
-        print(
-            textwrap.fill(news, WIDTH, initial_indent=stamp, subsequent_indent=indent), flush=True
-        )
+        print_paragraph(news, f"{minute(self._local(self._demo.clock.now))}  ")
 
 
 def _souring(warned: float | None, soured: float | None) -> str:
     if soured is None:
-        return "no" if warned is None else "warned; not sour"
+        return "no" if warned is None else "no, but warned"
     if warned is None:
-        return "soured; not warned"
-    return f"soured; warned {span(abs(soured - warned))} {'before' if warned < soured else 'after'}"
+        return "yes, not warned"
+    return f"yes, warned {span(abs(soured - warned))} {'before' if warned < soured else 'after'}"

@@ -16,7 +16,7 @@ app = typer.Typer()
 def report(
     reactor: Annotated[
         str | None,
-        typer.Argument(metavar="[REACTOR]", help="Not needed where only one has batches."),
+        typer.Argument(metavar="REACTOR", help="Not needed where only one has batches."),
     ] = None,
     batch: Annotated[
         str | None, typer.Option(help="The batch's name. Left out: the newest.")

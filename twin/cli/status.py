@@ -5,7 +5,7 @@ from rich.text import Text
 
 from twin.analysis.amounts import gas_scale
 from twin.cli.client import Client, PlantOption, Url
-from twin.cli.tables import date, minute, print_table
+from twin.cli.tables import date, minute, print_paragraph, print_table
 from twin.web import answers
 
 app = typer.Typer()
@@ -15,7 +15,7 @@ _STYLES = {"critical": "bold red", "warning": "bold yellow", "stale": "magenta",
 
 @app.command()
 def status(
-    reactor: str | None = typer.Argument(None, metavar="[REACTOR]", help="Show this one in full."),
+    reactor: str | None = typer.Argument(None, metavar="REACTOR", help="Show this one in full."),
     url: Url = None,
     plant_file: PlantOption = None,
 ) -> None:
@@ -40,9 +40,11 @@ def _print_cards(plant: answers.Status, cards: list[answers.Card]) -> None:
     print_table(header, map(_row, cards))
     for card in cards:
         for alert in card.alerts:
-            print(f"\n{card.name}: {alert.name}, {_standing(alert)}\n  {alert.message}")
+            print(f"\n{card.name}: {alert.name}, {_standing(alert)}")
+            print_paragraph(alert.message, "  ")
         if card.advice and card.advice not in [alert.message for alert in card.alerts]:
-            print(f"\n{card.name}: {card.advice}")
+            print()
+            print_paragraph(card.advice, f"{card.name}: ")
 
 
 def _row(card: answers.Card) -> list[str | Text]:
@@ -56,7 +58,7 @@ def _row(card: answers.Card) -> list[str | Text]:
         f"{vfa.value:.1f} ({vfa.low:.1f}-{vfa.high:.1f})",
         f"{progress.ph.value:.1f}",
         gas_scale(max(methane, progress.methane_at_end or 0.0)).amount(methane),
-        date(progress.unload_at),
+        date(progress.unload_at) if progress.unload_at else "later",
     ]
 
 

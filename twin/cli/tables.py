@@ -1,5 +1,8 @@
 """Tables and times as the operator's commands print them."""
 
+import shutil
+import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
@@ -21,9 +24,16 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> 
     Console(width=None if Console().is_terminal else PIPED_WIDTH).print(table)
 
 
+def print_paragraph(text: str, lead: str = "") -> None:
+    """Broken between words on a terminal, and otherwise on one line."""
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    indent = " " * len(lead)
+    print(textwrap.fill(text, width, initial_indent=lead, subsequent_indent=indent), flush=True)
+
+
 def minute(time: datetime | None) -> str:
     return f"{time:%Y-%m-%d %H:%M}" if time else "-"
 
 
-def date(time: datetime | None) -> str:
-    return f"{time.day} {time:%b}" if time else "-"
+def date(time: datetime) -> str:
+    return f"{time.day} {time:%b}"

@@ -56,7 +56,8 @@ class Instrument:
     def read(self, truth: float) -> float:
         """The number that it sends. For a counter, `truth` is the gas since the start."""
         value = self._count(truth) if self.measures in COUNTERS else self._blur(truth)
-        return float(f"{self._unit.from_own(value / self._normal_share):.7g}")
+        digits = 7 if self.measures in COUNTERS else 4
+        return float(f"{self._unit.from_own(value / self._normal_share):.{digits}g}")
 
     def _count(self, passed: float) -> float:
         added = self._blur(passed - self._passed)
