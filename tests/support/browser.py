@@ -30,3 +30,25 @@ def chromium():
             yield browser
         finally:
             browser.close()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).last.click()
+
+
+def fill(page, **values):
+    for name, value in values.items():
+        page.locator(f"dialog [name='{name}']").fill(value)
+
+
+def refresh(page):
+    """Spares the wait for the page's own next update."""
+    page.evaluate("dispatchEvent(new Event('online'))")
+
+
+def tab_to(page, name):
+    for _ in range(40):
+        page.keyboard.press("Tab")
+        if page.evaluate("document.activeElement.textContent") == name:
+            return
+    raise AssertionError(f"the Tab key never reaches {name}")

@@ -13,7 +13,7 @@ from twin.plant.sensors import Measures
 
 # In order of urgency.
 State = Literal["critical", "warning", "stale", "shelved", "ready", "running", "waiting", "empty"]
-SensorState = Literal["good", "quiet", "invalid", "at_odds", "unheard"]
+SensorState = Literal["good", "silent", "invalid", "stuck", "at odds", "unheard"]
 Size = Literal["bottle", "pilot", "box"]
 
 
@@ -152,7 +152,7 @@ class ReactorDetail(BaseModel):
     plant: Status
     card: Card
     has_tank: bool
-    sensors: list[SensorHealth] = []
+    sensors: list[SensorHealth]
     batch: BatchResult | None = Field(None, description="The one asked for, or else the newest")
     progress: Progress | None = Field(None, description="Of that batch, as is all that follows")
     statement: str = Field("", description="How well the sensors pin the estimate down")

@@ -14,6 +14,8 @@ from twin.errors import InputError, NotFoundError
 
 log = logging.getLogger(__name__)
 
+_PLAINER = {"extra_forbidden": "unknown key", "missing": "this is missing"}
+
 
 class Problem(BaseModel):
     detail: str
@@ -39,7 +41,8 @@ def explain_errors(app: FastAPI) -> None:
         if first["type"] == "json_invalid":
             return refusal(422, f"The body is not valid JSON: {first['ctx']['error']}.")
         where = ".".join(map(str, first["loc"][1:] or first["loc"]))
-        return refusal(422, f"{where}: {first['msg'].removeprefix('Value error, ')}")
+        reason = _PLAINER.get(first["type"], first["msg"][:1].lower() + first["msg"][1:])
+        return refusal(422, f"{where}: {reason}. /api/openapi.json describes this request.")
 
     @app.exception_handler(sqlite3.Error)
     def store_failed(request: Request, error: sqlite3.Error) -> JSONResponse:

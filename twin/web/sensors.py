@@ -1,11 +1,10 @@
 """A reactor's sensors as an operator sees them: their health, and the lab's results."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from math import inf
 
 from connectors.store.batches import StoredBatch
-from twin.estimation.results import SensorCheck
+from twin.alerts.sensor import Sensing, SensorFault
 from twin.plant.conditioning.values import Converter
 from twin.plant.config import Reactor
 from twin.plant.plausibility import LAB_KINDS
@@ -19,12 +18,10 @@ MOST_SAMPLES = 200  # that are listed for one batch
 PROBE_RATE = 12  # readings in a day, which nobody takes by hand
 
 
-def sensor_health(
-    engine: Engine, name: str, checks: Mapping[str, SensorCheck]
-) -> list[answers.SensorHealth]:
+def sensor_health(engine: Engine, name: str) -> list[answers.SensorHealth]:
     reactor, readings, now = engine.plant.reactors[name], engine.store.readings, engine.clock()
     refusals = sorted((r for r in readings.refusals() if r.reactor == name), key=lambda r: r.time)
-    health = []
+    sensing, health = _sensing(engine, name), []
     for key, sensor in reactor.sensors.items():
         reading = readings.latest(name, key, now)
         refused = [refusal for refusal in refusals if refusal.sensor == key]
@@ -36,7 +33,7 @@ def sensor_health(
                 is_lab=_is_lab(engine, name, key),
                 value=_in_unit(sensor, reading[1]) if reading else None,
                 time=local(reading[0], engine.plant.zone) if reading else None,
-                state=_state(reactor, sensor, reading, checks.get(key), now),
+                state=_state(reactor, key, reading, sensing, now),
                 refused=sum(refusal.times for refusal in refused),
                 last_refusal=refused[-1].detail if refused else "",
             )
@@ -61,7 +58,10 @@ def lab_samples(engine: Engine, batch: StoredBatch) -> list[answers.LabSample]:
 
 def _is_lab(engine: Engine, reactor: str, sensor: str) -> bool:
     """pH may come from the lab or from a probe, and only its rhythm tells which."""
-    measures, readings = engine.plant.reactors[reactor].sensors[sensor].measures, engine.store.readings
+    measures, readings = (
+        engine.plant.reactors[reactor].sensors[sensor].measures,
+        engine.store.readings,
+    )
     if measures is not Measures.PH:
         return measures in LAB_KINDS
     newest = readings.latest(reactor, sensor)
@@ -73,17 +73,31 @@ def _in_unit(sensor: Sensor, sent: float) -> float:
     return float(f"{sent * sensor.scale + sensor.offset:.12g}")
 
 
+def _sensing(engine: Engine, reactor: str) -> Sensing | None:
+    """What the `sensor` alert knows, while a batch runs."""
+    running = engine.store.batches.running(reactor)
+    live = engine.twins.live(running) if running else None
+    present = live.present if live else None
+    return present.watch.memories[SensorFault.name] if present else None
+
+
 def _state(
     reactor: Reactor,
-    sensor: Sensor,
+    name: str,
     reading: tuple[float, float] | None,
-    check: SensorCheck | None,
+    sensing: Sensing | None,
     now: float,
 ) -> answers.SensorState:
+    sensor = reactor.sensors[name]
     if reading is None:
         return "unheard"
+    if sensing and name in sensing.failed:
+        return sensing.faults[name].kind
     if Converter(sensor).convert(reading[1]) is None:
         return "invalid"
-    if check and check.at_odds:
-        return "at_odds"
-    return "quiet" if now - reading[0] > reactor.limits.sensor_silence else "good"
+    # The alert knows each sensor's rhythm, but blames none while all of them are silent.
+    is_watched = sensing is not None and not sensing.in_outage
+    is_overdue = (
+        sensor.measures not in LAB_KINDS and now - reading[0] > reactor.limits.sensor_silence
+    )
+    return "silent" if is_overdue and not is_watched else "good"

@@ -15,7 +15,7 @@ from twin.service.engine import Engine
 from twin.service.setup import Setup
 from twin.web import answers, series
 from twin.web.api.common import Twin, TypedTime, time_of
-from twin.web.progress import batch_result, standing
+from twin.web.progress import batch_result, size_of, standing
 from twin.web.sensors import lab_samples, sensor_health
 from twin.web.wording import local
 
@@ -49,18 +49,17 @@ def reactor_detail(
         plant=_status(request),
         card=request.app.state.cards.of(reactor),
         has_tank=bool(engine.plant.reactors[reactor].pump_flow),
+        sensors=sensor_health(engine, reactor),
     )
-    checks = {}
     if stored:
         setup = Setup.load(store, stored)
         detail.batch = batch_result(store, stored, setup.batch, zone)
+        detail.card.size = size_of(setup.reactor, setup.batch)
         detail.lab = lab_samples(engine, stored)
         detail.actions = series.actions(store, stored, setup)
         if stands := standing(store, stored, setup, zone):
             detail.progress, detail.estimate = stands.progress, dict(stands.estimate.values)
             detail.statement = stands.summary.assessment.statement
-            checks = dict(stands.summary.assessment.sensors) if stored.end is None else {}
-    detail.sensors = sensor_health(engine, reactor, checks)
     return detail
 
 

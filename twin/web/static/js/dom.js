@@ -25,9 +25,10 @@ export function button(label, onclick, attributes = {}) {
  */
 export function update(parent, ...children) {
   const focused = document.activeElement;
+  const around = focused?.parentElement?.closest("[tabindex]");
   patchChildren(parent, flatten(children).map(asNode));
-  if (document.activeElement !== focused && focused?.isConnected) {
-    focused.focus({ preventScroll: true });
+  if (document.activeElement !== focused) {
+    (focused?.isConnected ? focused : around)?.focus({ preventScroll: true });
   }
 }
 

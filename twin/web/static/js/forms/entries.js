@@ -46,7 +46,7 @@ export function correctLabResult(detail, sample) {
   });
 }
 
-function labFields({ sensors, has_tank: hasTank }, sample = undefined) {
+function labFields({ sensors, batch, has_tank: hasTank }, sample = undefined) {
   const tested = sensors.filter((sensor) => sensor.is_lab);
   if (tested.length === 0) {
     return quiet("The plant file gives this reactor no sensor that measures vfa, alkalinity or ph. Add one, and restart the twin.");
@@ -59,7 +59,7 @@ function labFields({ sensors, has_tank: hasTank }, sample = undefined) {
   return [
     quiet(`Of the ${hasTank ? "tank's leachate" : "free water"}. Leave out what was not tested.`),
     tested.map(result),
-    timeField("time", "When the sample was taken", sample?.time),
+    timeField("time", "When the sample was taken", sample?.time ?? batch.end ?? undefined),
   ];
 }
 
@@ -80,8 +80,8 @@ export function recordAction({ card }, proposed = {}) {
   const quality = h(
     "div",
     { class: "pair" },
-    field("vfa", "VFA of the new liquid", { unit: GRAMS_PER_LITRE, hint: "Leave empty for water" }),
-    field("alkalinity", "Its alkalinity", { unit: GRAMS_PER_LITRE, hint: "As CaCO₃" }),
+    field("vfa", "New liquid's VFA", { unit: GRAMS_PER_LITRE, placeholder: "water" }),
+    field("alkalinity", "Alkalinity as CaCO₃", { unit: GRAMS_PER_LITRE, placeholder: "water" }),
   );
   function showFieldsFor(kind) {
     mass.hidden = kind !== "dose_bicarbonate";

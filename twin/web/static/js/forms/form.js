@@ -12,6 +12,7 @@ let fieldsMade = 0;
 export function field(name, label, { unit, hint, ...attributes } = {}) {
   const numeric = unit && { inputmode: "decimal", "data-unit": unit.name };
   const input = h("input", { name, type: "text", autocomplete: "off", ...numeric, ...attributes });
+  if (unit) input.oninput = () => input.classList.toggle("has-own-unit", HAS_UNIT.test(input.value));
   return labelled(label, input, unit?.name, hint);
 }
 
@@ -69,7 +70,7 @@ export function form({ fields, submit, onSubmit, buttons = [], isGrave = false }
       await onSubmit(valuesOf(element));
     } catch (error) {
       const lines = error.message.split("\n").map((line) => pointOut(line, element));
-      update(problem, h("p", { class: "problem" }, lines.join("\n")));
+      update(problem, h("p", { class: "problem" }, lines.join("\n"), offer(lines[0], element)));
       element.querySelector("[aria-invalid]")?.focus();
       problem.scrollIntoView({ block: "nearest" });
     } finally {
@@ -89,6 +90,20 @@ function pointOut(line, element) {
   if (control.type === "datetime-local" && reason.includes("twice")) control.type = "text";
   control.setAttribute("aria-invalid", "true");
   return `${inWords(control.labels[0].textContent)}: ${reason}`;
+}
+
+/** A button that takes up the twin's suggestion, since a phone's number pad cannot type units. */
+function offer(line, element) {
+  const [, suggested] = line.match(/Did you mean "(.+)"\?/) ?? [];
+  const control = element.querySelector("input[aria-invalid]");
+  const take = () => {
+    control.value = suggested;
+    control.removeAttribute("aria-invalid");
+    control.dispatchEvent(new Event("input", { bubbles: true }));
+    update(element.querySelector("[role=alert]"));
+    control.focus();
+  };
+  return suggested && control && button(`Use ${suggested}`, take, { class: "small" });
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { keyFigure } from "../parts.js";
-import { date, daysAway, seconds, shortDate } from "../time.js";
+import { daysAway, seconds, shortDate } from "../time.js";
 import { PERCENT, PLAIN, UNITS, amount, chance, figure } from "../units.js";
 
 const GAUGE_SPAN = 2; // in limits
@@ -14,7 +14,7 @@ function range({ low, high }) {
 }
 
 export function vfaFigure({ vfa, vfa_limit: limit }, withRange = false) {
-  const words = `${vfa.value > limit ? "over limit" : "limit"} ${figure(limit)}`;
+  const words = `${vfa.value > limit ? "over\u00a0limit" : "limit"}\u00a0${figure(limit)}`;
   const note = [withRange && range(vfa), words].filter(Boolean).join(", ");
   return keyFigure("Bed VFA", figure(vfa.value, PLAIN, 1), "g/L", gauge(vfa, limit), note);
 }
@@ -38,7 +38,7 @@ export function methaneFigure(progress, size, withEnd = false) {
 
 export function souringFigure({ souring_probability: probability, sours_at: time, time: made }) {
   const isAhead = time && probability >= 0.25 && seconds(time) > seconds(made);
-  const note = isAhead ? `likeliest on ${date(time)}` : "";
+  const note = isAhead ? `likeliest on ${shortDate(time)}` : "";
   return keyFigure("Chance of souring", chance(probability), "", note);
 }
 

@@ -127,6 +127,7 @@ function standing({ card, batch, progress, statement }) {
   return h(
     "section",
     { class: "sheet", "aria-label": "How the batch stands" },
+    batch.end && h("h2", {}, "At the end of the batch"),
     h(
       "dl",
       { class: "figures" },

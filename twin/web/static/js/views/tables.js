@@ -10,6 +10,15 @@ import { PERCENT, UNITS, amount, number } from "../units.js";
 import { alertHistory } from "./alerts.js";
 import { sensorLabel, unitName } from "./sensor-names.js";
 
+const SENSOR_STATES = {
+  good: ["running", "In order"],
+  unheard: ["stale", "Never heard"],
+  silent: ["stale", "Silent"],
+  invalid: ["warning", "Invalid value"],
+  stuck: ["warning", "Stuck"],
+  "at odds": ["warning", "At odds with the others"],
+};
+
 function panel(load, content) {
   const element = h("div");
   return { element, load, show: (detail, loaded) => update(element, content(detail, loaded)) };
@@ -66,24 +75,21 @@ export function sensorsPanel() {
       cells: [
         [sensor.name, h("span", { class: "aside" }, sensorLabel(sensor))],
         sensorState(sensor),
-        reading(sensor, sensor.value),
-        sensor.time ? ago(sensor.time) : "",
+        sensor.time && [reading(sensor, sensor.value), h("span", { class: "aside" }, ago(sensor.time))],
         sensor.refused ? `${plural(sensor.refused, "message")}. The last: ${sensor.last_refusal}` : "",
       ],
     });
     const refusals = sensors.some((sensor) => sensor.refused) ? "Refused" : "";
     return [
-      table(["Sensor", "State", "Last reading", "When", refusals], sensors.map(row)),
+      table(["Sensor", "State", "Last reading", refusals], sensors.map(row)),
       quiet(`Readings come through the MQTT broker at ${plant.broker}.`),
     ];
   });
 }
 
 function sensorState({ state, is_lab: isLab }) {
-  if (state === "invalid") return badge("warning", "Invalid value");
-  if (state === "at_odds") return badge("warning", "At odds with the others");
-  if (state === "unheard") return isLab ? badge("waiting", "No sample yet") : badge("stale", "Never heard");
-  return state === "quiet" && !isLab ? badge("stale", "Quiet") : badge("running", "In order");
+  if (isLab && state === "unheard") return badge("waiting", "No sample yet");
+  return badge(...SENSOR_STATES[isLab && state === "silent" ? "good" : state]);
 }
 
 function reading(sensor, value) {
