@@ -13,6 +13,7 @@ from pathlib import Path
 from tests.support.browser import chromium
 from tests.support.page import Site, open_site, plant_with
 from tests.support.rig import BATCH
+from twin.web.server import PREPARE_EVERY
 
 ROUNDS = 9
 _UNTIL_CARDS = """() => new Promise((done) => {
@@ -31,6 +32,7 @@ def measure(reactors: int = 500) -> dict[str, float]:
         for name in names:
             site.desk.start_batch(BATCH.model_copy(update={"reactor": name}))
         site.live_until(0)
+        time.sleep(PREPARE_EVERY + 2)
         first = _answer(site)
         at_rest = _median(lambda: _answer(site))
         during = _answers_during_a_tick(site)

@@ -10,7 +10,7 @@ from io import BytesIO
 from pathlib import Path
 
 from PIL import Image, ImageOps
-from playwright.sync_api import Browser
+from playwright.sync_api import Page
 
 from tests.support.browser import chromium
 from twin.service.demo.farm import demo_plant
@@ -19,7 +19,7 @@ from twin.web.server import serve_page
 
 TARGET = Path(__file__).parents[1] / "docs" / "operator-page.png"
 NOW = datetime(2026, 5, 12, 7, 32, tzinfo=UTC).timestamp()
-HEIGHT, GAP = 960, 20
+HEIGHT, GAP = 1090, 20
 FRAME = "#7d8995"
 
 
@@ -32,8 +32,15 @@ def main() -> None:
         chromium() as browser,
     ):
         demo.fill_history(threading.Event(), lambda share: None)
-        phone = _picture(browser, url, 390, ".card")
-        desktop = _picture(browser, f"{url}/#/reactor?name=box3", 1100, "canvas")
+        page = browser.new_page(viewport={"width": 390, "height": HEIGHT})
+        page.goto(url)
+        page.wait_for_selector(".card")
+        phone = _picture(page)
+        page.set_viewport_size({"width": 1100, "height": HEIGHT})
+        page.get_by_role("link", name="box3").click()
+        with page.expect_response("**/series?*since*"):
+            page.get_by_role("button", name="Week").click()
+        desktop = _picture(page)
     both = Image.new("RGB", (phone.width + GAP + desktop.width, phone.height), "white")
     both.paste(phone, (0, 0))
     both.paste(desktop, (phone.width + GAP, 0))
@@ -43,10 +50,7 @@ def main() -> None:
     print(f"{TARGET}: {TARGET.stat().st_size / 1000:.0f} kB")
 
 
-def _picture(browser: Browser, url: str, width: int, awaited: str) -> Image.Image:
-    page = browser.new_page(viewport={"width": width, "height": HEIGHT})
-    page.goto(url)
-    page.wait_for_selector(awaited)
+def _picture(page: Page) -> Image.Image:
     return ImageOps.expand(Image.open(BytesIO(page.screenshot())).convert("RGB"), 1, FRAME)
 
 

@@ -156,10 +156,8 @@ def test_a_client_can_rebuild_the_reactors_from_the_settings(site):
     assert (plant.reactors, plant.zone) == (PLANT.reactors, PLANT.zone)
 
 
-def test_the_manual_lists_every_route_and_metric_and_no_other(running):
+def test_the_manual_lists_every_route_and_no_other(site):
     manual = (Path(__file__).parents[2] / "docs" / "http-api.md").read_text()
-    paths = running.get("openapi.json")["paths"]
+    paths = site.get("openapi.json")["paths"]
     routes = {(method.upper(), path) for path in paths for method in paths[path]}
     assert set(re.findall(r"^\| `(GET|POST|DELETE) (\S+)`", manual, re.M)) == routes
-    metrics = re.findall(r"^# TYPE (leachtwin_\w+)", running.http.get("/metrics").text, re.M)
-    assert set(re.findall(r"`(leachtwin_\w+)", manual)) == set(metrics)

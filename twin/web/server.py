@@ -11,8 +11,10 @@ import uvicorn
 from twin.errors import ServiceError
 from twin.plant.web_settings import WebSettings
 from twin.service.runtime import Service
+from twin.service.scheduling import Jobs
 from twin.web.app import create_app
 
+PREPARE_EVERY = 10.0  # s
 STOP_WITHIN = 2  # s that a request may still take once the service is stopping
 
 
@@ -23,9 +25,12 @@ def serve_page(service: Service, *, simulated: bool = False) -> Iterator[str]:
     With `simulated`, the page says that its data comes from no real plant.
     """
     settings = service.engine.plant.web
-    with _listen(settings) as listener:
+    with _listen(settings) as listener, Jobs() as jobs:
+        app = create_app(service, simulated)
+        # So that the first look at a large plant finds its cards made.
+        jobs.add("Preparing the page", PREPARE_EVERY, app.state.cards.all)
         config = uvicorn.Config(
-            create_app(service, simulated),
+            app,
             lifespan="off",
             ws="none",
             log_config=None,

@@ -16,7 +16,8 @@ export const post = (path, body, query) => send("POST", path, query, body);
 export const remove = (path, query) => send("DELETE", path, query);
 export const ofReactor = (name, rest = "") => `reactors/${encodeURIComponent(name)}${rest}`;
 
-export const announceChange = (message) => dispatchEvent(new CustomEvent(CHANGED, { detail: message }));
+export const announceChange = (message) =>
+  dispatchEvent(new CustomEvent(CHANGED, { detail: message }));
 export const onChange = (react) => addEventListener(CHANGED, (event) => react(event.detail));
 
 async function send(method, path, query, body) {

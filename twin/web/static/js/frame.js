@@ -61,7 +61,11 @@ function banner(state, heading, text) {
 }
 
 function footer(plant) {
-  const signOut = () => remove("session").then(() => location.reload(), (e) => toast(e.message));
+  const signOut = () =>
+    remove("session").then(
+      () => location.reload(),
+      (e) => toast(e.message),
+    );
   return [
     h("span", {}, `All times are in the plant's zone, ${plant.timezone}.`),
     h("span", {}, `leachtwin ${plant.version}`),

@@ -34,7 +34,12 @@ const INSTRUCTION = /(?<=\. )(?=(?:To avert|No pumping|Check|Have|Compare|Turn|U
 export function advice(text) {
   const unbroken = text.replace(/(\d) (%|°C|k?g\b|m?L\b|m³|h\b|min\b)/g, "$1\u00a0$2");
   const [why, ...todo] = unbroken.split(INSTRUCTION);
-  return h("div", { class: "advice" }, h("p", {}, why), todo.length > 0 && h("p", { class: "todo" }, todo));
+  return h(
+    "div",
+    { class: "advice" },
+    h("p", {}, why),
+    todo.length > 0 && h("p", { class: "todo" }, todo),
+  );
 }
 
 export function dayOfBatch({ batch, day }) {
@@ -65,7 +70,11 @@ export function table(headings, rows) {
     "table",
     {},
     h("thead", {}, h("tr", {}, headings.map(heading))),
-    h("tbody", {}, rows.map((row) => h("tr", { "data-key": row.key }, row.cells.map(cell)))),
+    h(
+      "tbody",
+      {},
+      rows.map((row) => h("tr", { "data-key": row.key }, row.cells.map(cell))),
+    ),
   );
 }
 

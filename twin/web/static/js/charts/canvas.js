@@ -14,7 +14,12 @@ const font = (scale = 1) => `${12 * scale}px ${getComputedStyle(document.body).f
 /** One of the style sheet's colours, as it is in the present light or dark scheme. */
 export function colour(name, opacity = 1) {
   const hex = getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
-  return hex + Math.round(opacity * 255).toString(16).padStart(2, "0");
+  return (
+    hex +
+    Math.round(opacity * 255)
+      .toString(16)
+      .padStart(2, "0")
+  );
 }
 
 const axis = () => ({
@@ -26,7 +31,14 @@ const axis = () => ({
 
 export function timeAxis() {
   const label = (time) => (toWall(time) % DAY === 0 ? shortDate(time) : clock(time));
-  return { ...axis(), size: 28, space: 58, incrs: TICKS, splits: ticks, values: (_, times) => times.map(label) };
+  return {
+    ...axis(),
+    size: 28,
+    space: 58,
+    incrs: TICKS,
+    splits: ticks,
+    values: (_, times) => times.map(label),
+  };
 }
 
 export function valueAxis() {
@@ -63,9 +75,17 @@ export function drawMarks(uplot, { limits = [] }, { events, between }) {
   for (const { value, label } of limits) {
     const y = Math.round(uplot.valToPos(value, "y", true));
     rule(ctx, [bbox.left, y], [right, y], colour("quiet"), [3, 3]);
-    write(ctx, `${label} ${exact(value)}`, right - 4 * devicePixelRatio, y - 4 * devicePixelRatio, "right");
+    write(
+      ctx,
+      `${label} ${exact(value)}`,
+      right - 4 * devicePixelRatio,
+      y - 4 * devicePixelRatio,
+      "right",
+    );
   }
-  for (const { time, kind } of events.filter(({ time }) => between[0] <= time && time <= between[1])) {
+  for (const { time, kind } of events.filter(
+    ({ time }) => between[0] <= time && time <= between[1],
+  )) {
     const x = Math.round(uplot.valToPos(time, "x", true));
     const name = kind === "action" ? "ink" : `${kind}-mark`;
     rule(ctx, [x, bbox.top], [x, bbox.top + bbox.height], colour(name, 0.55), []);
@@ -74,8 +94,17 @@ export function drawMarks(uplot, { limits = [] }, { events, between }) {
   ctx.restore();
 }
 
-const TRIANGLE = [[0, -11], [6, 0], [-6, 0]];
-const DIAMOND = [[0, -11], [5, -5.5], [0, 0], [-5, -5.5]];
+const TRIANGLE = [
+  [0, -11],
+  [6, 0],
+  [-6, 0],
+];
+const DIAMOND = [
+  [0, -11],
+  [5, -5.5],
+  [0, 0],
+  [-5, -5.5],
+];
 
 function marker(ctx, x, y, corners, fill) {
   ctx.beginPath();

@@ -107,7 +107,11 @@ export class Chart {
     const { cursor, over } = this.#uplot;
     const from = cursor.left >= 0 ? cursor.left : this.#uplot.valToPos(this.#setting.newest, "x");
     const left = from + (direction * over.clientWidth) / KEY_STEPS;
-    this.#uplot.setCursor({ left: Math.min(Math.max(left, 1), over.clientWidth - 1), top: 1 }, true, true);
+    this.#uplot.setCursor(
+      { left: Math.min(Math.max(left, 1), over.clientWidth - 1), top: 1 },
+      true,
+      true,
+    );
   }
 
   /** The values under the cursor, or else the newest. */

@@ -55,5 +55,8 @@ function barStyle(name) {
 
 function dotStyle(name, size, opacity) {
   const rim = opacity === 1 ? { width: 1.5, stroke: () => colour("sheet") } : { width: 0 };
-  return { paths: () => null, points: { show: true, size, fill: () => colour(name, opacity), ...rim } };
+  return {
+    paths: () => null,
+    points: { show: true, size, fill: () => colour(name, opacity), ...rim },
+  };
 }

@@ -55,12 +55,21 @@ export function batchPlots(series, { card, has_tank: hasTank }) {
       decimals: 1,
       leastSpan: 1,
       limits: limits.ph_immobile.map((value) => ({ value, label: "sour below" })),
-      traces: [trace("Bed", "first", "ph_immobile"), trace(liquid, "third", "ph_tank"), dots("Measured", "fourth", "ph_tank")],
+      traces: [
+        trace("Bed", "first", "ph_immobile"),
+        trace(liquid, "third", "ph_tank"),
+        dots("Measured", "fourth", "ph_tank"),
+      ],
     },
     {
       title: "Gas flow",
       unit: units.gasFlow,
-      traces: [trace("All gas", "first", "gas_flow"), dots("Measured", "third", "gas_flow"), trace("Methane", "second", "methane_flow"), dots("Measured", "fourth", "methane_flow")],
+      traces: [
+        trace("All gas", "first", "gas_flow"),
+        dots("Measured", "third", "gas_flow"),
+        trace("Methane", "second", "methane_flow"),
+        dots("Measured", "fourth", "methane_flow"),
+      ],
     },
     {
       title: "Methane so far",
@@ -106,7 +115,10 @@ export function batchPlots(series, { card, has_tank: hasTank }) {
       title: "Methane in the gas",
       unit: PERCENT,
       decimals: 0,
-      traces: [trace("Share", "second", "methane_fraction"), dots("Measured", "fourth", "methane_fraction")],
+      traces: [
+        trace("Share", "second", "methane_fraction"),
+        dots("Measured", "fourth", "methane_fraction"),
+      ],
     },
   ];
   return plots.filter(Boolean).map((plot) => ({ ...plot, traces: plot.traces.filter(Boolean) }));
@@ -116,7 +128,10 @@ function trailingMean(line, window) {
   if (!line) return undefined;
   const { times, values } = line;
   const mean = (end, last) => {
-    const recent = values.slice(times.findIndex((time) => time > end - window), last + 1);
+    const recent = values.slice(
+      times.findIndex((time) => time > end - window),
+      last + 1,
+    );
     return recent.reduce((sum, value) => sum + value) / recent.length;
   };
   return { times, values: times.map(mean) };
@@ -128,5 +143,7 @@ function continued(line, ahead) {
   const first = ahead.times.findIndex((time) => time > line.times.at(-1));
   if (first < 0) return undefined;
   const keys = Object.keys(ahead).filter((key) => ahead[key] && line[key]);
-  return Object.fromEntries(keys.map((key) => [key, [line[key].at(-1), ...ahead[key].slice(first)]]));
+  return Object.fromEntries(
+    keys.map((key) => [key, [line[key].at(-1), ...ahead[key].slice(first)]]),
+  );
 }

@@ -78,7 +78,12 @@ function expectation({ size, outcome, advice }) {
       "dl",
       { class: "figures" },
       keyFigure("Methane", figure(methane.value, gas), gas.name, range),
-      keyFigure("Chance of souring", chance(risk), "", `VFA up to ${amount(vfa, GRAMS_PER_LITRE, 1)}`),
+      keyFigure(
+        "Chance of souring",
+        chance(risk),
+        "",
+        `VFA up to ${amount(vfa, GRAMS_PER_LITRE, 1)}`,
+      ),
       unload && keyFigure("Unload", shortDate(unload)),
     ),
     advice && h("p", { class: "notice warning" }, icon("warning"), warning),
@@ -98,7 +103,8 @@ export function endBatch({ card }) {
     ],
     submit: "End the batch",
     buttons: button("Started by mistake?", discard, { class: "plain" }),
-    onSubmit: (values) => post(ofReactor(card.name, "/batch/end"), values).then(() => "The batch has ended."),
+    onSubmit: (values) =>
+      post(ofReactor(card.name, "/batch/end"), values).then(() => "The batch has ended."),
   });
 }
 

@@ -40,7 +40,11 @@ export function correctLabResult(detail, sample) {
     submit: "Save correction",
     async onSubmit({ time: entered, ...values }) {
       const time = entered === typed(sample.time) ? sample.time : entered; // keeps its seconds
-      await post(ofReactor(name, "/lab"), { time, values: { ...emptied, ...values }, replaces: sample.time });
+      await post(ofReactor(name, "/lab"), {
+        time,
+        values: { ...emptied, ...values },
+        replaces: sample.time,
+      });
       return `Result corrected. ${RECOMPUTING}`;
     },
   });
@@ -49,7 +53,9 @@ export function correctLabResult(detail, sample) {
 function labFields({ sensors, batch, has_tank: hasTank }, sample = undefined) {
   const tested = sensors.filter((sensor) => sensor.is_lab);
   if (tested.length === 0) {
-    return quiet("The plant file gives this reactor no sensor that measures vfa, alkalinity or ph. Add one, and restart the twin.");
+    return quiet(
+      "The plant file gives this reactor no sensor that measures vfa, alkalinity or ph. Add one, and restart the twin.",
+    );
   }
   const result = (sensor) =>
     field(sensor.name, sensorLabel(sensor, tested), {
@@ -93,7 +99,10 @@ export function recordAction({ card }, proposed = {}) {
   ask({
     title: `Record an action on ${card.name}`,
     fields: [
-      choice("kind", "What was done", KINDS, { value: kind, onchange: (e) => showFieldsFor(e.target.value) }),
+      choice("kind", "What was done", KINDS, {
+        value: kind,
+        onchange: (e) => showFieldsFor(e.target.value),
+      }),
       [mass, volume, quality],
       timeField("time", "When"),
       field("note", "Note", { maxlength: 1000 }),

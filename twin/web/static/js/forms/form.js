@@ -12,7 +12,8 @@ let fieldsMade = 0;
 export function field(name, label, { unit, hint, ...attributes } = {}) {
   const numeric = unit && { inputmode: "decimal", "data-unit": unit.name };
   const input = h("input", { name, type: "text", autocomplete: "off", ...numeric, ...attributes });
-  if (unit) input.oninput = () => input.classList.toggle("has-own-unit", HAS_UNIT.test(input.value));
+  if (unit)
+    input.oninput = () => input.classList.toggle("has-own-unit", HAS_UNIT.test(input.value));
   return labelled(label, input, unit?.name, hint);
 }
 
@@ -59,7 +60,13 @@ function controlsOf(root) {
 export function form({ fields, submit, onSubmit, buttons = [], isGrave = false }) {
   const problem = h("div", { role: "alert" });
   const submitter = h("button", { type: "submit", class: isGrave ? "grave" : "primary" }, submit);
-  const element = h("form", {}, fields, problem, h("div", { class: "buttons" }, submitter, buttons));
+  const element = h(
+    "form",
+    {},
+    fields,
+    problem,
+    h("div", { class: "buttons" }, submitter, buttons),
+  );
   element.onsubmit = async (event) => {
     event.preventDefault();
     if (submitter.hasAttribute("aria-busy")) return;

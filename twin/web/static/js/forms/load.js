@@ -8,7 +8,9 @@ import { choice, field } from "./form.js";
 /** Returns the fields, filled in from `load`, and `read`, which makes their values a document. */
 export function loadFields(load, feedstocks, units, onChange) {
   const solids = h("div", { class: "stack" });
-  const addButton = button("Add a solid", () => addSolid({}).querySelector("select").focus(), { class: "small" });
+  const addButton = button("Add a solid", () => addSolid({}).querySelector("select").focus(), {
+    class: "small",
+  });
 
   function addSolid(solid) {
     const drop = () => {
@@ -25,7 +27,12 @@ export function loadFields(load, feedstocks, units, onChange) {
 
   for (const solid of load.solids ?? [{}]) addSolid(solid);
   return {
-    element: [solids, addButton, leachateFields(load.leachate ?? {}, units), otherFields(load, units)],
+    element: [
+      solids,
+      addButton,
+      leachateFields(load.leachate ?? {}, units),
+      otherFields(load, units),
+    ],
     read(values) {
       const { start, name, duration, bed_volume: bedVolume } = values;
       const leachate = under("leachate.", values);
@@ -62,7 +69,10 @@ function renumber(solids) {
 
 function solidFields(solid, feedstocks, units, drop) {
   const known = [...new Set([...feedstocks, solid.kind].filter(Boolean))];
-  const kinds = { "": "Choose …", ...Object.fromEntries(known.map((kind) => [kind, inWords(kind)])) };
+  const kinds = {
+    "": "Choose …",
+    ...Object.fromEntries(known.map((kind) => [kind, inWords(kind)])),
+  };
   const usual = { placeholder: "usual" };
   return h(
     "fieldset",
@@ -105,7 +115,9 @@ function otherFields(load, units) {
   return h(
     "div",
     { class: "pair" },
-    quantity("bed_volume", "Bed volume", units.liquid, load.bed_volume, { placeholder: "from the mass" }),
+    quantity("bed_volume", "Bed volume", units.liquid, load.bed_volume, {
+      placeholder: "from the mass",
+    }),
     quantity("duration", "Planned length", DAYS, load.duration, { placeholder: "28" }),
     !load.start && field("name", "Name (optional)"),
   );

@@ -22,7 +22,11 @@ export function alertsView() {
       update(
         element,
         h("h1", {}, standing.length ? plural(standing.length, "open alert") : "No open alerts"),
-        h("div", { class: "stack" }, standing.map((alert) => standingAlert(alert, true))),
+        h(
+          "div",
+          { class: "stack" },
+          standing.map((alert) => standingAlert(alert, true)),
+        ),
         h("h2", {}, "History"),
         alertHistory(history, true),
       );
@@ -34,23 +38,32 @@ export function alertsView() {
 export function standingAlert(alert, withReactor = false) {
   const state = alert.shelved_until ? "shelved" : alert.severity;
   const link = h("a", { href: reactorLink(alert.reactor) }, alert.reactor);
-  const act = (label, form, more) => button(label, () => form(alert), { "data-key": label, ...more });
+  const act = (label, form, more) =>
+    button(label, () => form(alert), { "data-key": label, ...more });
   return h(
     "article",
     { class: `card ${state}`, "data-key": `alert ${alert.id}`, tabindex: -1 },
     h(
       "div",
       { class: "card-head" },
-      h("h2", { class: "state" }, icon(state), h("span", {}, withReactor && [link, ": "], alert.title)),
+      h(
+        "h2",
+        { class: "state" },
+        icon(state),
+        h("span", {}, withReactor && [link, ": "], alert.title),
+      ),
     ),
     h("p", { class: "handling" }, story(alert)),
     advice(alert.message),
     h(
       "div",
       { class: "buttons" },
-        !alert.acknowledged && !alert.shelved_until && act("Acknowledge", acknowledge, { class: "primary" }),
-        alert.shelved_until ? act("Unshelve", unshelve) : act("Shelve", shelve),
-      alert.name === "souring" && h("a", { href: reactorLink(alert.reactor, "what-if") }, "Remedy as of now"),
+      !alert.acknowledged &&
+        !alert.shelved_until &&
+        act("Acknowledge", acknowledge, { class: "primary" }),
+      alert.shelved_until ? act("Unshelve", unshelve) : act("Shelve", shelve),
+      alert.name === "souring" &&
+        h("a", { href: reactorLink(alert.reactor, "what-if") }, "Compare remedies"),
     ),
   );
 }
@@ -67,7 +80,11 @@ function story({ severity, raised, acknowledged, shelved_until: shelved }) {
 
 export function alertHistory(alerts, withReactor = false) {
   if (alerts.length === 0) return quiet("No alert has been raised.");
-  return h("div", { class: "history" }, alerts.map((alert) => pastAlert(alert, withReactor)));
+  return h(
+    "div",
+    { class: "history" },
+    alerts.map((alert) => pastAlert(alert, withReactor)),
+  );
 }
 
 function pastAlert(alert, withReactor) {

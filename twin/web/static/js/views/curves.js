@@ -67,7 +67,10 @@ export function curvesPanel(reactor) {
     const plots = batchPlots(series, detail);
     for (const plot of plots) {
       if (!charts.has(plot.title)) {
-        charts.set(plot.title, new Chart("batch", (between) => zoom(between ? { between } : SPANS[0])));
+        charts.set(
+          plot.title,
+          new Chart("batch", (between) => zoom(between ? { between } : SPANS[0])),
+        );
         grid.append(charts.get(plot.title).element);
       }
       // Where nothing is forecast, the past gets the whole width.
@@ -75,10 +78,15 @@ export function curvesPanel(reactor) {
       const own = isPastOnly ? [between[0], Math.min(between[1], newest)] : between;
       charts.get(plot.title).show(plot, { ...setting, between: own });
     }
-    const choice = (one) => button(one.label, () => zoom(one), { "aria-pressed": String(one === span) });
+    const choice = (one) =>
+      button(one.label, () => zoom(one), { "aria-pressed": String(one === span) });
     update(
       spans,
-      h("div", { class: "segments", role: "group", "aria-label": "Span of time" }, SPANS.map(choice)),
+      h(
+        "div",
+        { class: "segments", role: "group", "aria-label": "Span of time" },
+        SPANS.map(choice),
+      ),
       h("p", { class: "quiet" }, key(setting)),
     );
   }

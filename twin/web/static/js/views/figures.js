@@ -45,6 +45,9 @@ export function souringFigure({ souring_probability: probability, sours_at: time
 export function unloadFigure(progress, batch, withRange = false) {
   const { unload_at: time, unload_earliest: earliest, unload_latest: latest } = progress;
   if (!time) return keyFigure("Unload", shortDate(batch.planned_end), "", "as planned");
+  // Methane also dwindles when a bed sours, and that date is nothing to plan for.
+  if (progress.souring_probability >= 0.5)
+    return keyFigure("Unload", shortDate(time), "", "if it sours");
   const [first, last] = [earliest, latest].map((end) => end && shortDate(end));
   const spread = first !== last && (last ? `${first} to ${last}` : `${first} at the earliest`);
   return keyFigure("Unload", shortDate(time), "", daysAway(time), withRange && first && spread);

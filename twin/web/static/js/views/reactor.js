@@ -13,7 +13,11 @@ import { methaneFigure, phFigure, souringFigure, unloadFigure, vfaFigure } from 
 import { batchesPanel, recordsPanel, sensorsPanel } from "./tables.js";
 import { whatIfPanel } from "./what-if.js";
 
-const GRADES = { good: "Well pinned down.", fair: "Fairly well pinned down.", poor: "Poorly pinned down." };
+const GRADES = {
+  good: "Well pinned down.",
+  fair: "Fairly well pinned down.",
+  poor: "Poorly pinned down.",
+};
 
 // A panel is a view in small: `element`, `show(detail, loaded)`, and perhaps `load` and `close`.
 const TABS = [
@@ -42,7 +46,11 @@ export function reactorView(name, label) {
       const chosen = chosenTab(detail, route);
       const link = (tab) => {
         const href = reactorLink(name, tab.id, label);
-        return h("a", { href, "data-key": tab.id, "aria-current": tab === chosen && "true" }, tab.label);
+        return h(
+          "a",
+          { href, "data-key": tab.id, "aria-current": tab === chosen && "true" },
+          tab.label,
+        );
       };
       const today = isEarlier(detail) ? backToPresent(name) : present(detail);
       update(head, heading(detail), today, standing(detail));
@@ -90,7 +98,8 @@ function subtitle(card, batch) {
 }
 
 function commands(detail) {
-  const command = (label, form, more) => button(label, () => form(detail), { "data-key": label, ...more });
+  const command = (label, form, more) =>
+    button(label, () => form(detail), { "data-key": label, ...more });
   if (!detail.card.batch) {
     return [
       command("Start a batch", startBatch, { class: "primary" }),
@@ -117,7 +126,11 @@ function present(detail) {
   return [
     isOwnAdvice && h("p", { class: `notice ${card.state}` }, icon(card.state), words),
     card.alerts.length > 0 &&
-      h("div", { class: "open-alerts", "data-key": "alerts" }, card.alerts.map((a) => standingAlert(a))),
+      h(
+        "div",
+        { class: "open-alerts", "data-key": "alerts" },
+        card.alerts.map((a) => standingAlert(a)),
+      ),
     h("div", { class: "buttons", "data-key": "commands" }, commands(detail)),
   ];
 }

@@ -33,14 +33,21 @@ export function recordsPanel(reactor) {
     (detail, alerts) => [
       h("section", {}, h("h2", {}, "Lab results"), labResults(detail)),
       h("section", {}, h("h2", {}, "Actions"), actions(detail)),
-      h("section", {}, h("h2", {}, "Alerts"), alertHistory(alerts.filter((a) => a.batch === detail.batch.label))),
+      h(
+        "section",
+        {},
+        h("h2", {}, "Alerts"),
+        alertHistory(alerts.filter((a) => a.batch === detail.batch.label)),
+      ),
     ],
   );
 }
 
 function labResults(detail) {
   if (detail.lab.length === 0) return quiet("No lab result has been entered for this batch.");
-  const sensors = detail.sensors.filter(({ name }) => detail.lab.some(({ values }) => name in values));
+  const sensors = detail.sensors.filter(({ name }) =>
+    detail.lab.some(({ values }) => name in values),
+  );
   const row = (sample) => {
     const about = `the sample of ${moment(sample.time)}`;
     const results = sensors.map((sensor) => reading(sensor, sample.values[sensor.name]));
@@ -61,7 +68,12 @@ function actions(detail) {
   const row = (action) => {
     const about = `the action of ${moment(action.time)}`;
     const withdraw = small("Withdraw", about, () => withdrawAction(detail, action));
-    const cells = [moment(action.time), action.text, action.note, h("div", { class: "buttons" }, withdraw)];
+    const cells = [
+      moment(action.time),
+      action.text,
+      action.note,
+      h("div", { class: "buttons" }, withdraw),
+    ];
     return { key: action.id, cells };
   };
   return table(["When", "What", "Note", ""], detail.actions.map(row));
@@ -75,8 +87,13 @@ export function sensorsPanel() {
       cells: [
         [sensor.name, h("span", { class: "aside" }, sensorLabel(sensor))],
         sensorState(sensor),
-        sensor.time && [reading(sensor, sensor.value), h("span", { class: "aside" }, ago(sensor.time))],
-        sensor.refused ? `${plural(sensor.refused, "message")}. The last: ${sensor.last_refusal}` : "",
+        sensor.time && [
+          reading(sensor, sensor.value),
+          h("span", { class: "aside" }, ago(sensor.time)),
+        ],
+        sensor.refused
+          ? `${plural(sensor.refused, "message")}. The last: ${sensor.last_refusal}`
+          : "",
       ],
     });
     const refusals = sensors.some((sensor) => sensor.refused) ? "Refused" : "";
@@ -109,15 +126,24 @@ export function batchesPanel(reactor) {
   return panel(load, ({ card }) => {
     if (batches.length === 0) return quiet("This reactor has had no batch yet.");
     const headings = ["Started", "Length", "Load", "Methane", "Alerts"];
-    return table(headings, batches.map((batch) => batchRow(batch, UNITS[card.size])));
+    return table(
+      headings,
+      batches.map((batch) => batchRow(batch, UNITS[card.size])),
+    );
   });
 }
 
 function batchRow(batch, units) {
   const { reactor, label, start, end, load, methane, methane_expected: expected } = batch;
-  const link = h("a", { href: reactorLink(reactor, "curves", end ? label : undefined) }, date(start));
+  const link = h(
+    "a",
+    { href: reactorLink(reactor, "curves", end ? label : undefined) },
+    date(start),
+  );
   const days = Math.max(0, Math.round((seconds(end ?? now()) - seconds(start)) / DAY));
-  const solids = load.solids.map(({ kind, mass }) => `${inWords(kind)} ${amount(parseFloat(mass), units.load)}`);
+  const solids = load.solids.map(
+    ({ kind, mass }) => `${inWords(kind)} ${amount(parseFloat(mass), units.load)}`,
+  );
   const share = expected > 0 && `${amount(methane / expected, PERCENT, 0)} of expected`;
   return {
     key: label,
@@ -125,7 +151,8 @@ function batchRow(batch, units) {
       [link, load.name && h("span", { class: "aside" }, load.name)],
       `${plural(days, "day")}${end ? "" : ", running"}`,
       solids.join(", "),
-      methane !== null && h("span", {}, amount(methane, units.gas), h("span", { class: "aside" }, share)),
+      methane !== null &&
+        h("span", {}, amount(methane, units.gas), h("span", { class: "aside" }, share)),
       batch.alerts.join(", ") || "None",
     ],
   };

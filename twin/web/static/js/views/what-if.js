@@ -9,7 +9,16 @@ import { field, form } from "../forms/form.js";
 import { toast } from "../frame.js";
 import { quiet, table } from "../parts.js";
 import { moment, now, shortDate, span } from "../time.js";
-import { CELSIUS, GRAMS_PER_LITRE, MINUTES, PLAIN, UNITS, amount, chance, figure } from "../units.js";
+import {
+  CELSIUS,
+  GRAMS_PER_LITRE,
+  MINUTES,
+  PLAIN,
+  UNITS,
+  amount,
+  chance,
+  figure,
+} from "../units.js";
 
 const SOUR_PH = 6.3;
 const REPEAT_AFTER = 20000; // ms, at the soonest, since a search for the remedy is costly
@@ -23,19 +32,31 @@ const STYLES = [
 
 export function whatIfPanel(reactor) {
   const element = h("div");
-  const results = h("div", { class: "stack"});
+  const results = h("div", { class: "stack" });
   const charts = [new Chart("what-if"), new Chart("what-if")];
-  const grid = h("div", { class: "charts", hidden: true }, charts.map((chart) => chart.element));
+  const grid = h(
+    "div",
+    { class: "charts", hidden: true },
+    charts.map((chart) => chart.element),
+  );
   let detail, batch, last;
 
   async function compare(values) {
     const mine = { values, basis: JSON.stringify(detail.progress), at: Date.now() };
     const started = now();
-    const comparison = await post(ofReactor(reactor, "/what-if"), { scenarios: scenarios(values), remedy: true });
+    const comparison = await post(ofReactor(reactor, "/what-if"), {
+      scenarios: scenarios(values),
+      remedy: true,
+    });
     if (!element.isConnected || mine.at < last?.at) return;
     last = mine;
     const options = optionsOf(comparison, UNITS[detail.card.size]);
-    update(results, remedyNotice(comparison, detail), outcomes(options, detail), quiet(caveat(started)));
+    update(
+      results,
+      remedyNotice(comparison, detail),
+      outcomes(options, detail),
+      quiet(caveat(started)),
+    );
     grid.hidden = false;
     plot(charts, options, detail);
   }
@@ -55,14 +76,17 @@ export function whatIfPanel(reactor) {
       if (batch === detail.batch.label) return keepUp();
       batch = detail.batch.label;
       const question = form({ fields: changes(detail), submit: "Compare", onSubmit: compare });
-      element.replaceChildren(h("div", { class: "what-if" }, question, h("div", { class: "stack" }, results, grid)));
+      element.replaceChildren(
+        h("div", { class: "what-if" }, question, h("div", { class: "stack" }, results, grid)),
+      );
       question.requestSubmit();
     },
     close: () => charts.forEach((chart) => chart.close()),
   };
 }
 
-const caveat = (time) => `Worked out on ${moment(time)}, for a change made then. Nothing has been recorded.`;
+const caveat = (time) =>
+  `Worked out on ${moment(time)}, for a change made then. Nothing has been recorded.`;
 
 function changes({ card, has_tank: hasTank }) {
   const { dose, liquid } = UNITS[card.size];
@@ -102,7 +126,9 @@ function optionsOf({ baseline, scenarios: asked, remedy }, units) {
     label: `Remedy: ${describe(remedy.outcome.scenario, units)}`,
     outcome: remedy.outcome,
   };
-  return [{ colour: "first", label: "Carry on as now", outcome: baseline }, advised, ...own].filter(Boolean);
+  return [{ colour: "first", label: "Carry on as now", outcome: baseline }, advised, ...own].filter(
+    Boolean,
+  );
 }
 
 function describe(scenario, { dose, liquid }) {
@@ -120,11 +146,17 @@ function describe(scenario, { dose, liquid }) {
 
 function remedyNotice({ baseline, remedy: { advice, outcome } }, detail) {
   const { bicarbonate: mass, replace_leachate: volume } = outcome?.scenario ?? {};
-  const record = (label, action) => button(label, () => recordAction(detail, action), { class: "small" });
+  const record = (label, action) =>
+    button(label, () => recordAction(detail, action), { class: "small" });
   return h(
     "div",
     { class: "notice" },
-    h("span", {}, h("strong", {}, `The chance of souring is ${chance(baseline.souring_probability)}. `), advice),
+    h(
+      "span",
+      {},
+      h("strong", {}, `The chance of souring is ${chance(baseline.souring_probability)}. `),
+      advice,
+    ),
     volume && record("Record the exchange", { kind: "replace_leachate", volume }),
     mass && record("Record the dose", { kind: "dose_bicarbonate", mass }),
   );
@@ -132,7 +164,13 @@ function remedyNotice({ baseline, remedy: { advice, outcome } }, detail) {
 
 function outcomes(options, { card }) {
   const row = (option) => {
-    const { souring_probability: risk, lowest_ph: ph, highest_vfa: vfa, methane, unload_at: unload } = option.outcome;
+    const {
+      souring_probability: risk,
+      lowest_ph: ph,
+      highest_vfa: vfa,
+      methane,
+      unload_at: unload,
+    } = option.outcome;
     const cells = [
       h("span", { class: "option" }, swatch(option), option.label),
       chance(risk),
@@ -143,7 +181,10 @@ function outcomes(options, { card }) {
     ];
     return { key: option.label, cells };
   };
-  return table(["Option", "Chance of souring", "Lowest pH", "Highest VFA", "Methane", "Unload"], options.map(row));
+  return table(
+    ["Option", "Chance of souring", "Lowest pH", "Highest VFA", "Methane", "Unload"],
+    options.map(row),
+  );
 }
 
 function plot([phChart, methaneChart], options, { card }) {
@@ -152,8 +193,24 @@ function plot([phChart, methaneChart], options, { card }) {
   // With more than two, the bands would hide each other.
   const bare = options.length > 2 ? { low: undefined, high: undefined } : {};
   const traces = (name) =>
-    options.map((option) => ({ ...option, line: { ...part(option.outcome.forecast, name), ...bare } }));
+    options.map((option) => ({
+      ...option,
+      line: { ...part(option.outcome.forecast, name), ...bare },
+    }));
   const limits = [{ value: SOUR_PH, label: "sour below" }];
-  phChart.show({ title: "Bed pH", unit: PLAIN, decimals: 1, leastSpan: 1, limits, traces: traces("ph_immobile") }, setting);
-  methaneChart.show({ title: "Methane", unit: UNITS[card.size].gas, traces: traces("methane") }, setting);
+  phChart.show(
+    {
+      title: "Bed pH",
+      unit: PLAIN,
+      decimals: 1,
+      leastSpan: 1,
+      limits,
+      traces: traces("ph_immobile"),
+    },
+    setting,
+  );
+  methaneChart.show(
+    { title: "Methane", unit: UNITS[card.size].gas, traces: traces("methane") },
+    setting,
+  );
 }
