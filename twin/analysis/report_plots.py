@@ -1,6 +1,7 @@
 """The report's plots: estimates with their bands, measurements, the forecast and the events."""
 
 from collections.abc import Callable
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,10 @@ def _methane(axes: Axes, record: Record, potential: float) -> str:
 
 
 def _flows(axes: Axes, record: Record) -> str:
-    unit, factor = gas_scale(10 * record.estimates.values["gas_flow"].max())
+    # A burst of CO2 at loading or after a dose would flatten all the rest.
+    courses = filter(None, (record.estimates, record.forecast))
+    top = 2 * max(float(np.percentile(course.values["gas_flow"], 99)) for course in courses)
+    unit, factor = gas_scale(10 * top)
     for kind, name, legend, colour in (
         (Measures.GAS_VOLUME, "gas_flow", "Dry gas", ORANGE),
         (Measures.METHANE_VOLUME, "methane_flow", "Methane", BLUE),
@@ -71,7 +75,7 @@ def _flows(axes: Axes, record: Record) -> str:
         _estimated(axes, record, name, legend, colour, factor)
         _points(axes, *metered_flow(record, kind, METER_PERIOD), colour, factor)
     _points(axes, *record.measured(Measures.GAS_FLOW), ORANGE, factor)
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, min(axes.get_ylim()[1], factor * top) or 1)
     return f"{unit}/d"
 
 
@@ -171,8 +175,9 @@ def _sample_colour(record: Record) -> str:
 
 
 def _thinned(values: Array, most: int = MOST_POINTS) -> Array:
-    """Means of neighbours, as picking every nth would beat against the pump's rhythm."""
-    if len(values) <= 1.5 * most:
+    """Means of neighbours. In 4s or 12s they span whole hours, and so whole runs of the pump."""
+    if len(values) <= most:
         return values
-    groups = np.array_split(values[1:-1], most)
-    return np.array([values[0], *map(np.mean, groups), values[-1]])
+    size = 4 if len(values) <= 4 * most else 12 * ceil(len(values) / most / 12)
+    whole_groups = values[1 : 1 + (len(values) - 2) // size * size].reshape(-1, size)
+    return np.concatenate([values[:1], whole_groups.mean(axis=1), values[-1:]])

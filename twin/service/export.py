@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from functools import partial
-from itertools import groupby
+from itertools import count, groupby
 from math import inf, nextafter
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -49,9 +49,14 @@ class Export:
         self, folder: Path, semicolons: bool, progress: Callable[[float], None]
     ) -> dict[Path, int]:
         """Returns the files, each with its number of rows."""
+        parts_done = count(1)
+
+        def step() -> None:
+            progress(next(parts_done) / (len(tables) + len(self._batches)))
+
         tables = {f"readings-{reactor}": self._readings(reactor) for reactor in self._reactors}
         tables |= {
-            "estimates": Table(["time", "reactor", "batch", "day", *FIELDS], self._estimates()),
+            "estimates": Table(["time", "reactor", "batch", "day", *FIELDS], self._estimates(step)),
             "alerts": Table(
                 ["time", "reactor", "batch", "alert", "state", "severity", "message"],
                 self._alerts(),
@@ -66,7 +71,7 @@ class Export:
         for name, table in tables.items():
             path = folder / f"{name}.csv"
             written[path] = write_csv(path, *table, semicolons=semicolons)
-            progress(len(written) / len(tables))
+            step()
         return written
 
     def _reactors_named(self, name: str | None) -> list[str]:
@@ -105,12 +110,13 @@ class Export:
             values = {reading.sensor: reading.value for reading in readings}
             yield [self._iso(time), *map(values.get, sensors)]
 
-    def _estimates(self) -> Iterator[Row]:
+    def _estimates(self, after_each_batch: Callable[[], None]) -> Iterator[Row]:
         for batch in self._batches:
             for time, values in _paged(partial(self._store.results.estimates, batch), -inf, inf):
                 day = round((time - batch.start) / DAY, 5)
                 numbers = [float(f"{values[n]:.10g}") if n in values else None for n in FIELDS]
                 yield [*self._place(time, batch), day, *numbers]
+            after_each_batch()
 
     def _alerts(self) -> Iterator[Row]:
         for batch in self._batches:

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from math import sin
 from typing import Any, NamedTuple
 
 from twin.alerts.acid import SOUR_PH
@@ -77,8 +78,11 @@ def true_reactor(plant: Plant, name: str) -> Reactor:
     return plant.reactors[name].model_copy(update={"parameters": parameters})
 
 
-def usual_batch(plant: Plant, name: str, start: float) -> Batch:
-    return _batch(plant, name, PARTS[name].solids, start)
+def usual_batch(plant: Plant, name: str, start: float, number: int = 0) -> Batch:
+    """No two of a box's loads weigh quite the same."""
+    share = 1 + 0.06 * sin(2 * number)
+    solids = {kind: round(share * tonnes, 1) for kind, tonnes in PARTS[name].solids.items()}
+    return _batch(plant, name, solids, start)
 
 
 def opening_batch(plant: Plant, name: str, opening: float) -> Batch:

@@ -152,7 +152,8 @@ class Demo:
                     self._empty_since[name] = end
             elif now - self._empty_since.setdefault(name, now) >= TURNAROUND:
                 start = now // SAMPLE_EVERY * SAMPLE_EVERY
-                desk.start_batch(farm.usual_batch(self._plant, name, start))
+                number = len(self._store.batches.of(name))
+                desk.start_batch(farm.usual_batch(self._plant, name, start, number))
 
     def _share_estimated(self) -> float:
         done = wanted = 0.0
