@@ -39,10 +39,9 @@ class Site(Rig):
     def run_batch(self, until_day, *reactors):
         """The pilot batch up to that day. Alerts that the estimator raised are cleared."""
         for reactor in reactors or ["r1"]:
+            self.live_until(until_day, pilot_readings(until_day), reactor)
             self.desk.start_batch(BATCH.model_copy(update={"reactor": reactor}))
-            self.send(pilot_readings(until_day), reactor)
-        self.engine.decode()
-        self.live_until(until_day)
+        self.engine.catch_up()
         for reactor in reactors or ["r1"]:
             self.panel.clear_all(reactor, "The test begins.")
 

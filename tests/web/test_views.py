@@ -11,6 +11,7 @@ from twin.plant.documents import validate
 from twin.plant.observations import Reading
 from twin.plant.units import DAY, HOUR, MINUTE
 from twin.service import outlook
+from twin.web.cards import Cards
 
 
 def card(site):
@@ -73,6 +74,17 @@ def test_staleness_is_judged_by_the_twins_clock(running):
     assert (card(running)["state"], card(running)["headline"]) == ("stale", "No readings for 3 h")
     running.desk.add_readings("r1", [Reading(running.now, "temperature", 30.0)])
     assert card(running)["headline"] == "Estimate is 3 h old"
+    running.raise_alert("drainage")
+    assert (card(running)["state"], card(running)["stale"]) == ("warning", "Estimate is 3 h old")
+
+
+def test_a_batch_is_ready_when_its_unloading_time_has_come(running):
+    summary = running.store.batches.document(running.batch(), "summary")
+    for unload_at, state in [(None, "running"), (day(0.6), "running"), (day(0.5), "ready")]:
+        running.store.batches.put_document(
+            running.batch(), "summary", summary | {"unload_at": unload_at}
+        )
+        assert Cards(running.engine).of("r1").state == state
 
 
 def test_sensor_health_agrees_with_the_sensor_alert(running):

@@ -83,6 +83,7 @@ class Card(BaseModel):
     state: State
     headline: str
     advice: str = Field(description="Why, and what to do; empty when there is nothing to do")
+    stale: str = Field(description="Why its figures are out of date, if they are")
     batch: Batch | None = Field(description="The running one")
     day: int | None = Field(description="Of the running batch, which begins with day 1")
     progress: Progress | None

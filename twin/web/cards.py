@@ -59,13 +59,15 @@ class Cards:
         now = self._engine.clock()
         alerts = sorted((tell_alarm(alarm, self._zone) for alarm in alarms), key=urgency)
         known = self._know(stored) if stored else None
-        verdict = _Verdict("empty", "Empty")
+        verdict, stale = _Verdict("empty", "Empty"), None
         if stored and known:
-            verdict = self._verdict(stored, known, alerts, now)
+            stale = self._staleness(stored, known, now)
+            verdict = _alarm(alerts) or stale or self._course(stored, known, alerts, now)
         return answers.Card(
             name=name,
             size=size_of(self._engine.plant.reactors[name], known.setup.batch if known else None),
             **verdict._asdict(),
+            stale=stale.headline if stale else "",
             batch=tell_batch(stored, known.setup.batch, self._zone) if stored and known else None,
             day=floor((now - stored.start) / DAY) + 1 if stored and now >= stored.start else None,
             progress=known.progress if known else None,
@@ -83,29 +85,26 @@ class Cards:
             self._known[stored.reactor] = known
         return known
 
-    def _verdict(
+    def _course(
         self, stored: StoredBatch, known: _Known, alerts: list[answers.Alert], now: float
     ) -> _Verdict:
-        worst, progress = next(iter(alerts), None), known.progress
-        if worst and not worst.shelved_until:
-            state: answers.State = "critical" if worst.severity == "critical" else "warning"
-            return _Verdict(state, worst.title, worst.message)
+        """How a batch stands that needs no attention."""
+        progress = known.progress
         if now < stored.start:
             return _Verdict("waiting", f"Starts at {moment(stored.start, self._zone)}")
         if progress is None:
             return _Verdict("waiting", "Working out the first estimate")
-        if stale := self._staleness(stored, known.setup, progress.time.timestamp(), now):
-            return stale
-        if worst:
-            return _Verdict("shelved", f"{worst.title} (shelved)")
+        if alerts:
+            return _Verdict("shelved", f"{alerts[0].title} (shelved)")
         if progress.unload_at and progress.unload_at.timestamp() <= now:
             advice = "Little more methane is to come. Unload the bed, and end the batch here."
             return _Verdict("ready", "Ready to unload", advice)
         return _Verdict("running", "Running normally")
 
-    def _staleness(
-        self, stored: StoredBatch, setup: Setup, estimated: float, now: float
-    ) -> _Verdict | None:
+    def _staleness(self, stored: StoredBatch, known: _Known, now: float) -> _Verdict | None:
+        if known.progress is None:
+            return None
+        setup, estimated = known.setup, known.progress.time.timestamp()
         patience = max(setup.reactor.limits.sensor_silence, LATE_STEPS * setup.step)
         heard = self._last_heard(stored, setup, now, patience)
         if now - heard > patience:
@@ -131,6 +130,14 @@ class Cards:
             if reading := self._store.readings.latest(stored.reactor, sensor, now):
                 heard = self._heard[stored.reactor] = max(heard, reading[0])
         return heard
+
+
+def _alarm(alerts: list[answers.Alert]) -> _Verdict | None:
+    worst = next((alert for alert in alerts if not alert.shelved_until), None)
+    if worst is None:
+        return None
+    state: answers.State = "critical" if worst.severity == "critical" else "warning"
+    return _Verdict(state, worst.title, worst.message)
 
 
 def _urgency(card: answers.Card) -> tuple[int, bool, int]:

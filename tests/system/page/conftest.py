@@ -10,7 +10,7 @@ from tests.support.browser import DESKTOP, chromium
 from tests.support.page import MARKUP, open_site, plant_with
 
 # Chromium logs every answer that is not 2xx, and every connection that fails.
-REFUSAL = re.compile(r"status of 4(01|22)|ERR_CONNECTION|ERR_EMPTY_RESPONSE")
+REFUSAL = re.compile(r"status of 4(01|04|22)|ERR_CONNECTION|ERR_EMPTY_RESPONSE")
 
 expect.set_options(timeout=60_000)
 

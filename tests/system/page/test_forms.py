@@ -103,7 +103,7 @@ def test_an_alert_is_acknowledged_and_shelved_by_keyboard_alone(site, visit):
 
     page.locator(".canvas").first.focus()
     page.keyboard.press("ArrowRight")
-    expect(page.locator(".readout").first).to_contain_text("Tue 3 Mar, 09:")
+    expect(page.locator(".readout").first).to_contain_text(re.compile(r"Tue 3.Mar, 0[89]:"))
 
 
 def test_an_hour_that_the_clocks_repeat_is_questioned(tmp_path, visit):

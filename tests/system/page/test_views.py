@@ -142,6 +142,19 @@ def test_stale_data_and_a_service_that_has_gone_are_plain_to_see(tmp_path, visit
     site.close()
 
 
+def test_a_large_plant_shows_its_first_cards_and_can_be_searched(tmp_path, visit):
+    with open_site(tmp_path, plant_with([f"box{number}" for number in range(70)])) as site:
+        page = visit(site)
+        expect(page.locator(".card")).to_have_count(60)
+        page.get_by_label("Find a reactor").fill("Box69")
+        expect(page.locator(".card h2")).to_have_text(["box69"])
+        page.get_by_label("Find a reactor").fill("")
+        press(page, "Show all 70")
+        expect(page.locator(".card")).to_have_count(70)
+        page.goto(f"{site.url}/#/reactor?name=box70")
+        expect(page.locator("main")).to_contain_text("no reactor 'box70'")
+
+
 def test_a_bottle_has_its_own_units_and_no_pump_or_tank(tmp_path, visit):
     def bottle(document):
         sensors = {"gas": {"measures": "methane_volume", "unit": "NmL"}}

@@ -28,7 +28,8 @@ export function badge(state, words) {
 }
 
 // An alert says why first, and then what to do. If this finds no instruction, nothing stands out.
-const INSTRUCTION = /(?<=\. )(?=(?:To avert|No pumping|Check|Have|Compare|Turn|Unload)\b)/;
+const INSTRUCTION =
+  /(?<=\. )(?=(?:To avert|To recover|No pumping|Check|Have|Compare|Turn|Unload)\b)/;
 
 /** An alert's text, with what to do set apart from why. */
 export function advice(text) {

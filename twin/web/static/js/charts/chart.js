@@ -62,7 +62,7 @@ export class Chart {
       ...this.#size(),
       series,
       bands,
-      padding: [14, 10, 0, 0],
+      padding: [14, 18, 0, 0],
       legend: { show: false },
       scales: {
         x: { time: false, range: () => this.#setting.between },

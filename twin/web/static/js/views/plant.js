@@ -95,7 +95,7 @@ function card(reactor) {
       { class: "card-text" },
       isAboutWorst && h("p", { class: "handling" }, handling(worst)),
       reactor.advice && advice(reactor.advice),
-      otherAlerts(isAboutWorst ? others : alerts),
+      badges(isAboutWorst ? others : alerts, state !== "stale" && reactor.stale),
       state === "empty" && h("p", { class: "handling" }, "Open it to start a batch."),
     ),
     progress &&
@@ -114,9 +114,11 @@ function handling(alert) {
   return `Raised ${ago(alert.raised)} · ${alert.acknowledged ? "acknowledged" : "not acknowledged"}`;
 }
 
-function otherAlerts(alerts) {
-  const badges = alerts.map(({ title, severity, shelved_until: isShelved }) =>
+/** What the headline has no room for. */
+function badges(alerts, stale) {
+  const all = alerts.map(({ title, severity, shelved_until: isShelved }) =>
     isShelved ? badge("shelved", `${title} (shelved)`) : badge(severity, title),
   );
-  return alerts.length > 0 && h("p", { class: "badges" }, badges);
+  if (stale) all.push(badge("stale", stale));
+  return all.length > 0 && h("p", { class: "badges" }, all);
 }

@@ -71,7 +71,10 @@ export function reactorView(name, label) {
   function heading(detail) {
     const { card, batch } = detail;
     const isCalm = !isEarlier(detail) && !card.advice && card.alerts.length === 0;
-    const state = isCalm && badge(card.state, card.headline);
+    const isAlsoStale = !isEarlier(detail) && card.stale && card.state !== "stale";
+    const state = isCalm
+      ? badge(card.state, card.headline)
+      : isAlsoStale && badge("stale", card.stale);
     return h(
       "div",
       { class: "title", "data-key": "title" },

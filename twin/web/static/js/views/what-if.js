@@ -31,7 +31,8 @@ const STYLES = [
 ];
 
 export function whatIfPanel(reactor) {
-  const element = h("div");
+  const element = h("div", { class: "what-if" });
+  const remedy = h("div", { class: "remedy" }, quiet("Working it out …"));
   const results = h("div", { class: "stack" });
   const charts = [new Chart("what-if"), new Chart("what-if")];
   const grid = h(
@@ -39,47 +40,41 @@ export function whatIfPanel(reactor) {
     { class: "charts", hidden: true },
     charts.map((chart) => chart.element),
   );
-  let detail, batch, last;
+  let detail, batch, asked;
 
   async function compare(values) {
-    const mine = { values, basis: JSON.stringify(detail.progress), at: Date.now() };
-    const started = now();
-    const comparison = await post(ofReactor(reactor, "/what-if"), {
-      scenarios: scenarios(values),
-      remedy: true,
+    const [before, started] = [asked, now()];
+    const mine = (asked = { values, basis: JSON.stringify(detail.progress), at: Date.now() });
+    const question = { scenarios: scenarios(values), remedy: true };
+    const comparison = await post(ofReactor(reactor, "/what-if"), question).catch((error) => {
+      asked = { ...before, at: mine.at };
+      throw error;
     });
-    if (!element.isConnected || mine.at < last?.at) return;
-    last = mine;
+    if (!element.isConnected || asked !== mine) return;
     const options = optionsOf(comparison, UNITS[detail.card.size]);
-    update(
-      results,
-      remedyNotice(comparison, detail),
-      outcomes(options, detail),
-      quiet(caveat(started)),
-    );
+    update(remedy, remedyNotice(comparison, detail));
+    update(results, outcomes(options, detail), quiet(caveat(started)));
     grid.hidden = false;
     plot(charts, options, detail);
   }
 
-  /** Asks the last question again, whatever the form holds by now. */
+  /** Asks the last sound question again, whatever the form holds by now. */
   function keepUp() {
-    const isCurrent = !last || last.basis === JSON.stringify(detail.progress);
-    if (isCurrent || Date.now() - last.at < REPEAT_AFTER) return;
-    last.at = Date.now();
-    compare(last.values).catch((error) => toast(error.message));
+    const isCurrent = asked.basis === JSON.stringify(detail.progress);
+    if (isCurrent || Date.now() - asked.at < REPEAT_AFTER) return;
+    compare(asked.values).catch((error) => toast(error.message));
   }
 
   return {
     element,
     show(fresh) {
       detail = fresh;
-      if (batch === detail.batch.label) return keepUp();
-      batch = detail.batch.label;
-      const question = form({ fields: changes(detail), submit: "Compare", onSubmit: compare });
-      element.replaceChildren(
-        h("div", { class: "what-if" }, question, h("div", { class: "stack" }, results, grid)),
-      );
-      question.requestSubmit();
+      if (batch !== detail.batch.label) {
+        [batch, asked] = [detail.batch.label, { values: {}, at: 0 }];
+        const question = form({ fields: changes(detail), submit: "Compare", onSubmit: compare });
+        element.replaceChildren(remedy, question, h("div", { class: "stack" }, results, grid));
+      }
+      keepUp();
     },
     close: () => charts.forEach((chart) => chart.close()),
   };
