@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 from twin.alerts.rule import Evidence, Finding, Severity, Situation, Verdict
+from twin.estimation.results import SOUR_PH
 from twin.plant.config import Reactor
 from twin.plant.observations import Observation
 from twin.plant.sensors import Measures
 from twin.plant.units import HOUR
 
-SOUR_PH = 6.3
+HEALTHY_PH = 6.7
 VFA_CLEARS_AT = 0.8  # of the limit
 PROBABILITY_CLEARS_AT = 0.4  # of the limit
 
@@ -82,12 +83,16 @@ class VfaHigh(_AcidRule):
 
     def _explain(self, evidence: Evidence) -> str:
         estimate = evidence.estimate
+        is_healthy = estimate["ph_immobile"] >= HEALTHY_PH
+        comfort = (
+            "A peak in the first days is normal if it comes down again. " if is_healthy else ""
+        )
         return (
             f"VFA in the bed is about {estimate['vfa_immobile']:.1f} g/L "
             f"({estimate['vfa_immobile_low']:.1f} to {estimate['vfa_immobile_high']:.1f}), above "
             f"the limit of {self._limits.vfa:g} g/L, at pH {estimate['ph_immobile']:.1f}. "
-            "A peak in the first days is normal if it comes down again. Have a leachate sample "
-            "tested for VFA and alkalinity today, and keep bicarbonate at hand."
+            f"{comfort}Have a leachate sample tested for VFA and alkalinity today, and keep "
+            "bicarbonate at hand."
         )
 
 
@@ -111,6 +116,6 @@ class Souring(_AcidRule):
         else:
             happening = (
                 f"The bed is on course to sour ({100 * estimate['souring_probability']:.0f} % "
-                f"chance of a pH below {SOUR_PH}): its pH is about {ph:.1f}"
+                f"chance of a pH below {SOUR_PH} within a week): its pH is about {ph:.1f}"
             )
         return f"{happening}, with {vfa:.1f} g/L of VFA. {evidence.remedy().advice}"

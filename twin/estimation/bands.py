@@ -8,7 +8,7 @@ from twin.estimation.coordinates import decode, encode, slope
 from twin.model.constants import Array
 
 LEVELS = np.array([0.5, 0.05, 0.95])
-_NODES = np.linspace(-2.8, 2.8, 15)
+_NODES = np.linspace(-2.7, 2.7, 19)
 _NODE_WEIGHTS = np.array([NormalDist().pdf(node) for node in _NODES])
 
 

@@ -13,6 +13,7 @@ MEMORY = 12  # updates over which innovations are averaged
 FAR = 3.5  # standard deviations
 ABSURD = 5.0  # standard deviations, for a sample that is set aside until another backs it
 STRIKES, SAMPLE_STRIKES = 4, 2  # far off to one side in a row, before something is done
+FIRST_GAS_WITHIN = 12 * HOUR
 PROBE_LIMIT = 0.35  # pH
 GOOD, FAIR = 0.65, 0.4  # confidence
 
@@ -48,19 +49,19 @@ def has_stalled(tally: Tally, record: Record, flow: float, noise: float) -> bool
     Even a bed that is poisoned or turns sour takes many hours to fall silent.
     """
     still = tally.time - tally.moved
-    if still < HOUR / 2 or not tally.moved:
+    if still < (HOUR / 2 if tally.value else FIRST_GAS_WITHIN):
         return False
-    return record.at_odds or flow * min(still, 3 * HOUR) / DAY > FAR * noise
+    return record.at_odds or flow * min(still, 3 * HOUR) / DAY > ABSURD * noise
 
 
 def verdict(
     records: Mapping[str, Record], gauges: Mapping[str, Gauge], probe_errors: Mapping[str, float]
-) -> tuple[dict[str, Record], bool]:
-    """Blame a sensor that alone is far off. Returns the records, and whether the filter is lost.
+) -> tuple[dict[str, Record], list[str]]:
+    """Blame a sensor that alone is far off. Returns the records, and whom the filter has lost.
 
     It is lost if two kinds of sensor contradict it, or two samples in a row, or a gas meter.
     """
-    far = {name for name, record in records.items() if _is_far_off(record, gauges[name].measures)}
+    far = [name for name, record in records.items() if _is_far_off(record, gauges[name].measures)]
     kinds = {_WITNESS.get(gauges[name].measures, gauges[name].measures) for name in far}
     is_lost = len(kinds) > 1 or bool(kinds & {Measures.GAS_VOLUME, Measures.VFA})
     judged = dict(records)
@@ -69,7 +70,7 @@ def verdict(
     for name, error in probe_errors.items():
         limit = PROBE_LIMIT * (0.7 if records[name].is_off_zero else 1)
         judged[name] = judged[name]._replace(is_off_zero=abs(error) > limit)
-    return judged, is_lost
+    return judged, far if is_lost else []
 
 
 def _is_far_off(record: Record, measures: Measures) -> bool:
@@ -104,10 +105,8 @@ def assessment(
     trusted = {gauges[name].measures for name, r in records.items() if r.used and not r.at_odds}
     span = f"between {band[0]:.1f} and {band[2]:.1f} g/L"
     if not trusted - set(SCALES):
-        grade, statement = (
-            "poor",
-            f"With no gas or leachate reading yet, the load alone puts its VFA {span}.",
-        )
+        grade = "poor"
+        statement = f"With no reading of gas or leachate, the load alone puts the bed's VFA {span}."
     else:
         statement = f"The sensors put the bed's VFA {span}."
         if grade != "good":

@@ -18,24 +18,25 @@ USUAL_DUTY = 0.1  # of a pump whose rhythm is not known
 PULSES_KEPT = 5
 MISSED = 2.5  # so many periods without a start, or spacings without a reading, break a rhythm
 RUNNING_ABOVE = 0.05  # of the highest flow
+STEADY_WITHIN = 0.7  # K of the day's mean
 WARMING_TIME = 1.3 * DAY  # the time constant with which a cold bed is expected to warm up
 
 
 class Pump(NamedTuple):
     flow: float  # m3/d by the last reading
     highest: float  # m3/d
-    heard: float | None = None  # the time of that reading
+    started: float  # when the present or last pulse began
+    heard: float | None = None  # the time of the last reading
     spacing: float | None = None  # of readings that repeat a value; None if only changes come
-    started: float | None = None  # when the present or last pulse began
-    pulse_volume: float = 0.0  # m3 since then
+    pulse_volume: float = 0.0  # m3 since `started`
     pulses: tuple[tuple[float, float], ...] = ()  # the period and volume of the last few
 
-    def rhythm(self) -> tuple[float, float] | None:
-        """The usual period and volume of a pulse."""
+    def schedule(self) -> tuple[float, float]:
+        """For how long it usually runs, and in what period."""
         if not self.pulses:
-            return None
+            return USUAL_DUTY * HOUR, HOUR
         periods, volumes = zip(*self.pulses, strict=True)
-        return median(periods), median(volumes)
+        return median(volumes) / self.highest * DAY, median(periods)
 
     def is_silent(self, time: float) -> bool:
         """Whether the last reading says nothing any more of what the pump does at `time`."""
@@ -44,17 +45,15 @@ class Pump(NamedTuple):
         return self.spacing is not None and time - self.heard > MISSED * self.spacing
 
     def usual_flow(self) -> float:
-        if rhythm := self.rhythm():
-            return rhythm[1] / rhythm[0] * DAY
-        return USUAL_DUTY * self.highest
+        running, period = self.schedule()
+        return self.highest * running / period
 
     def is_out_of_rhythm(self, time: float) -> bool:
         """Whether it is known to have stood still, or to have run, for unusually long."""
         if self.is_silent(time):
             return False
-        rhythm = self.rhythm()
-        usual = MISSED * rhythm[0] if rhythm else HOUR if self.flow else 12 * HOUR
-        return self.started is not None and time - self.started > usual
+        usual = HOUR if self.flow else 12 * HOUR
+        return time - self.started > (MISSED * self.schedule()[1] if self.pulses else usual)
 
 
 class Drive(NamedTuple):
@@ -87,7 +86,7 @@ class Driver:
         )
 
     def start(self) -> Drive:
-        pump = Pump(0.0, self._nominal, started=self._start)
+        pump = Pump(0.0, self._nominal, self._start)
         return Drive(self._start, pump, 0.0, self._load.temperature, self._load.temperature)
 
     def advance(
@@ -128,10 +127,10 @@ class Driver:
             gap = max(time - pump.heard, HOUR / 6)
             spacing = gap if spacing is None else min(max(gap, 0.9 * spacing), 1.5 * spacing)
         if flow and not pump.flow:
-            if started is not None and pump.heard is not None and time > started and pulse_volume:
+            if pump.heard is not None and time > started and pulse_volume:
                 pulses = (*pulses[1 - PULSES_KEPT :], (time - started, pulse_volume))
             started, pulse_volume = time, 0.0
-        return Pump(flow, highest, time, spacing, started, pulse_volume, pulses)
+        return Pump(flow, highest, started, time, spacing, pulse_volume, pulses)
 
     def mean_flow(self, drive: Drive) -> float:
         """What the pump is expected to deliver from now on, in m3/d."""
@@ -145,7 +144,7 @@ class Driver:
         days = np.diff(times) / DAY
         flows = np.diff(self._volumes(drive, times, scenario)) / days
         middles = (times[1:] + times[:-1]) / 2 - drive.time
-        target = scenario.temperature or self._heading_for(drive)
+        target = scenario.temperature or self.heading_for(drive)
         temperatures = target + (drive.temperature - target) * np.exp(-middles / WARMING_TIME)
         return np.column_stack([days, flows, temperatures])
 
@@ -154,23 +153,22 @@ class Driver:
         pump, ahead = drive.pump, (times - drive.time) / DAY
         if self._load.stirring:
             return self._load.stirring * ahead
-        period, volume = pump.rhythm() or (HOUR, pump.usual_flow() * HOUR / DAY)
-        running = volume / pump.highest * DAY if pump.highest else 0.0
+        running, period = pump.schedule()
         if scenario.pump_on is not None or scenario.pump_every is not None:
             running = running if scenario.pump_on is None else scenario.pump_on
             return _pulses(times - drive.time, running, scenario.pump_every or period, pump.highest)
         if pump.is_out_of_rhythm(drive.time):
             return pump.flow * ahead
-        return _pulses(times - (pump.started or drive.time), running, period, pump.highest)
+        return _pulses(times - pump.started, running, period, pump.highest)
 
-    def _heading_for(self, drive: Drive) -> float:
-        """A bed that is new or warming is on its way to the set point. Any other stays as it is."""
+    def heading_for(self, drive: Drive) -> float:
+        """A bed that is new or warming is bound for the set point. Any other stays as it is."""
         is_new = drive.time - self._start < self._limits.warm_up
-        is_warming = drive.temperature > drive.usual_temperature + 0.7
-        if drive.is_measured and (is_new or is_warming):
+        is_warming = drive.temperature > drive.usual_temperature + STEADY_WITHIN
+        is_cooling = drive.temperature < drive.usual_temperature - STEADY_WITHIN
+        if drive.is_measured and (is_warming or (is_new and not is_cooling)):
             return max(drive.temperature, self.set_point)
-        is_steady = abs(drive.temperature - drive.usual_temperature) < 0.7
-        return drive.usual_temperature if is_steady else drive.temperature
+        return drive.temperature if is_warming or is_cooling else drive.usual_temperature
 
 
 def _pumped(pump: Pump, start: float, end: float) -> float:

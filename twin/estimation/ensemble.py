@@ -11,7 +11,7 @@ from twin.estimation.coordinates import MODEL
 from twin.estimation.drive import Drive, Driver, Spell
 from twin.estimation.filtering import Filter
 from twin.estimation.operations import dose, draw
-from twin.estimation.results import Scenario
+from twin.estimation.results import SOUR_PH, Scenario
 from twin.estimation.uncertainty import Mode
 from twin.model import states as s
 from twin.model.constants import Array, Constants
@@ -19,7 +19,6 @@ from twin.model.integrator import LONGEST_STEP, TEMPERATURE, integrate
 from twin.model.outputs import COLUMN, observe
 from twin.plant.units import DAY, HOUR
 
-SOUR_PH = 6.3
 PH_BLUR = 0.05  # the model's own error in pH, which also smooths the count of sour members
 DRIFT_AHEAD = 2.0  # days of process noise that members get at the start, in place of all to come
 

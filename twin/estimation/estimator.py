@@ -7,15 +7,15 @@ import numpy as np
 
 from twin.estimation import bands, checks, forecasting, remedies
 from twin.estimation.drive import Drive, Driver, Spell, joined
-from twin.estimation.ensemble import SOUR_PH, Ensemble
+from twin.estimation.ensemble import Ensemble
 from twin.estimation.filtering import Filter, Posterior, Span
-from twin.estimation.forecasting import OUTLOOK_TIMES, SUFFIXES, Outlook
-from twin.estimation.gauges import SAMPLED, Tally, after_update, gauges_of, tallied
+from twin.estimation.forecasting import OUTLOOK_TIMES, SUFFIXES, Outlook, Premises
+from twin.estimation.gauges import SAMPLED, Tally, after_update, first_tally, gauges_of, tallied
 from twin.estimation.loading import feedstock_of, load, potential_of
 from twin.estimation.operations import pieces
-from twin.estimation.results import COLUMNS, Assessment, Forecast, Remedy, Scenario
+from twin.estimation.results import COLUMNS, SOUR_PH, Assessment, Forecast, Remedy, Scenario
 from twin.model.constants import Array
-from twin.model.outputs import COLUMN
+from twin.model.outputs import COLUMN, METHANE_FLOW, PH_IMMOBILE
 from twin.plant.actions import Action
 from twin.plant.batch import Batch
 from twin.plant.config import Reactor
@@ -26,16 +26,15 @@ from twin.plant.units import DAY, HOUR
 class Pace(NamedTuple):
     until: float  # this age of the batch
     update: float  # the time between updates of the filter
-    outlook: float  # and between renewals of the outlook
+    outlook: float  # and between renewals of the outlook, while its premises hold
 
 
 # A young batch changes by the hour, an old one by the day.
 PACES = (
-    Pace(2 * DAY, 1 * HOUR, 2 * HOUR),
+    Pace(2 * DAY, 1 * HOUR, 3 * HOUR),
     Pace(6 * DAY, 2 * HOUR, 6 * HOUR),
     Pace(np.inf, 3 * HOUR, 12 * HOUR),
 )
-SUDDEN_PH = 0.08  # a change in the bed from one update to the next that renews the outlook at once
 # Relative errors that no sensor can reveal, such as that of the gas meter's calibration.
 LEAST_ERROR = {"methane": 0.02, "methane_flow": 0.03, "gas_flow": 0.03, "vfa_immobile": 0.02}
 OUTLOOK_PAIRS, FORECAST_PAIRS = 16, 40
@@ -48,7 +47,6 @@ _SHOWN = [name for name in COLUMNS if name in COLUMN]
 _SHOWN_COLUMNS = [COLUMN[name] for name in _SHOWN]
 _IS_FIELD = np.array([[True, COLUMNS[name].banded, COLUMNS[name].banded] for name in _SHOWN])
 _FIELDS = np.array([[name + suffix for suffix in SUFFIXES] for name in _SHOWN])[_IS_FIELD].tolist()
-_PH = _FIELDS.index("ph_immobile")
 _VFA_BAND = ("vfa_immobile_low", "vfa_immobile", "vfa_immobile_high")
 _LEAST_ERROR = np.array([LEAST_ERROR.get(name, 0.0) for name in COLUMN])
 
@@ -87,12 +85,13 @@ class Estimator:
     def start(self) -> Belief:
         posterior, drive = self._filter.start(), self._driver.start()
         summary, outlook = self._summarise(posterior, drive), self._look_ahead(posterior, drive)
-        return Belief(posterior, summary, outlook, drive, (), dict.fromkeys(self._gauges, Tally()))
+        tallies = {name: first_tally(gauge, self._start) for name, gauge in self._gauges.items()}
+        return Belief(posterior, summary, outlook, drive, (), tallies)
 
     def advance(self, belief: Belief, interval: Interval) -> Belief:
         for piece in pieces(interval):
             drive, spell = self._driver.advance(belief.drive, piece.observations, piece.end)
-            tallies = tallied(belief.tallies, piece.observations, self._start)
+            tallies = tallied(belief.tallies, piece.observations)
             belief = Belief(*belief[:3], drive, joined(belief.spells, spell), tallies)
             pace = _pace(piece.end - self._start)
             is_news = bool(piece.actions) or piece.end == self._start or self._has_sample(tallies)
@@ -142,8 +141,9 @@ class Estimator:
         tank = estimate["water_tank"]
         water = tank + estimate["water_mobile"] + estimate["water_immobile"]
         has_pump = self._load.stirring is None
-        plant = remedies.Plant(drive, has_pump, water, tank, self._driver.set_point)
-        return remedies.find_remedy(plant, risk)
+        heading_for, set_point = self._driver.heading_for(drive), self._driver.set_point
+        means = remedies.Means(drive, has_pump, water, tank, heading_for, set_point)
+        return remedies.find_remedy(means, risk)
 
     def _is_due(self, last: float, now: float, period: float) -> bool:
         return (now - self._start + 1e-3) // period > (last - self._start + 1e-3) // period
@@ -158,7 +158,7 @@ class Estimator:
         span = Span(drive.time, belief.spells, drive.temperature, belief.tallies, actions)
         posterior = self._filter.update(belief.posterior, span)
         summary = self._summarise(posterior, drive)
-        if is_stale or abs(summary.values[_PH] - belief.summary.values[_PH]) > SUDDEN_PH:
+        if is_stale or not self._premises(posterior, drive).are_like(outlook.premises):
             outlook = self._look_ahead(posterior, drive)
         tallies = {
             name: after_update(self._gauges[name], tally, bool(actions))
@@ -184,7 +184,13 @@ class Estimator:
     def _look_ahead(self, posterior: Posterior, drive: Drive) -> Outlook:
         members = self._ensemble.draw(posterior.bank, OUTLOOK_PAIRS)
         course = self._ensemble.run(members, drive, drive.time + OUTLOOK_TIMES, _UNCHANGED)
-        return forecasting.outlook_of(course)
+        return forecasting.outlook_of(course, self._premises(posterior, drive))
+
+    def _premises(self, posterior: Posterior, drive: Drive) -> Premises:
+        ph, flow = (posterior.bank.weights @ posterior.outputs)[
+            [PH_IMMOBILE, METHANE_FLOW]
+        ].tolist()
+        return Premises(ph, flow, self._driver.mean_flow(drive), self._driver.heading_for(drive))
 
 
 def _pace(age: float) -> Pace:

@@ -21,6 +21,7 @@ from twin.estimation.innovations import Innovation, Prediction, compare
 from twin.estimation.linearisation import Change, Linearised, linearise
 from twin.estimation.loading import Load
 from twin.estimation.operations import apply
+from twin.estimation.recovery import recovered
 from twin.estimation.uncertainty import Mode
 from twin.model import states as s
 from twin.model.constants import MOLAR_VOLUME, Array
@@ -90,31 +91,28 @@ class Filter:
         return Posterior(self._batch.start.timestamp(), bank, model.outputs, deviations, records, 0)
 
     def update(self, prior: Posterior, span: Span) -> Posterior:
-        seconds = span.end - prior.time
-        bank = banks.mixed(prior.bank, seconds / DAY)
-        amounts = self.coordinates.amounts(bank.means)
         run = self._change(span.spells, span.temperature)
-        model = linearise(run, amounts, self.coordinates)
-        before = observe(amounts, self._load.constants, span.temperature)
-        prediction = Prediction(span.end, model, (model.outputs - before) / (seconds or math.inf))
-
-        stretch = self.coordinates.stretch(amounts)
-        self._add_noise(bank, stretch, model.outputs, seconds / DAY)
+        mixed = banks.mixed(prior.bank, (span.end - prior.time) / DAY)
+        bank, prediction = self._predict(mixed, run, prior.time, span)
         innovations, records = compare(bank, prediction, self._gauges, span.tallies, prior.records)
-        records, is_lost = checks.verdict(records, self._gauges, self._probe_errors(bank))
-        if is_lost:
-            rows = self.coordinates.directions(uncertainty.LOST) * stretch[:, None]
-            bank.covariances[:] += rows.mT @ rows
+        records, lost_to = checks.verdict(records, self._gauges, self._probe_errors(bank))
+        if lost_to:
+            samples = [name for name in lost_to if self._gauges[name].measures is Measures.VFA]
+            missing = innovations[samples[0]].value if samples else None
+            mixed = recovered(mixed, self.coordinates, self._load.constants, missing)
+            bank, prediction = self._predict(mixed, run, prior.time, span)
+            innovations, _ = compare(bank, prediction, self._gauges, span.tallies, prior.records)
         believed = {name: row for name, row in innovations.items() if not records[name].at_odds}
         if believed:
-            bank = self._corrected(bank, believed, stretch)
+            bank = self._corrected(bank, believed)
 
-        bank, outputs, deviations = self._moved(bank, run, model)
+        bank, outputs, deviations = self._moved(bank, run, prediction.model)
         if span.actions:
             act = self._change((), span.temperature, span.actions)
             model = linearise(act, self.coordinates.amounts(bank.means), self.coordinates)
             bank, outputs, deviations = self._moved(bank, act, model)
-        return Posterior(span.end, bank, outputs, deviations, records, prior.recoveries + is_lost)
+        recoveries = prior.recoveries + bool(lost_to)
+        return Posterior(span.end, bank, outputs, deviations, records, recoveries)
 
     def drift(self, modes: Sequence[Mode], stretch: Array) -> Array:
         """The covariances of a day's process noise."""
@@ -133,15 +131,29 @@ class Filter:
 
         return change
 
-    def _add_noise(self, bank: Bank, stretch: Array, outputs: Array, days: float) -> None:
-        """The states' drift, and gas that the model has no cause for, about half of it methane."""
-        bank.covariances[:] += days * self.drift(bank.modes, stretch)
+    def _predict(
+        self, bank: Bank, run: Change, start: float, span: Span
+    ) -> tuple[Bank, Prediction]:
+        """A copy of the bank with the span's process noise, and what it expects at the end."""
+        seconds, amounts = span.end - start, self.coordinates.amounts(bank.means)
+        model = linearise(run, amounts, self.coordinates)
+        before = observe(amounts, self._load.constants, span.temperature)
+        trends = (model.outputs - before) / (seconds or math.inf)
+
+        noise = self.drift(bank.modes, self.coordinates.stretch(amounts))
+        noise[:, _TOTALS, _TOTALS] += self._unexplained_gas(model.outputs)
+        covariances = bank.covariances + seconds / DAY * noise
+        noisy = Bank(bank.weights, bank.means.copy(), covariances, bank.modes)
+        return noisy, Prediction(span.end, model, trends)
+
+    def _unexplained_gas(self, outputs: Array) -> Array:
+        """The covariance of a day's gas that the model has no cause for, half of it methane."""
         flow = outputs[:, GAS_FLOW] / 2 + outputs[:, METHANE_FLOW]
         gas = uncertainty.UNEXPLAINED_GAS * flow * crudeness(outputs) / MOLAR_VOLUME
         rows = gas[:, None] * (0.5, 1.0) / self.coordinates.scale[_TOTALS]
-        bank.covariances[:, _TOTALS, _TOTALS] += days * rows[:, None] * rows[:, :, None]
+        return rows[:, None] * rows[:, :, None]
 
-    def _corrected(self, bank: Bank, innovations: Mapping[str, Innovation], stretch: Array) -> Bank:
+    def _corrected(self, bank: Bank, innovations: Mapping[str, Innovation]) -> Bank:
         columns = zip(*innovations.values(), strict=True)
         values, jacobians, variances = (np.array(column).swapaxes(0, 1) for column in columns)
         freedom = np.array([self._gauges[name].noise.freedom for name in innovations])
@@ -149,6 +161,7 @@ class Filter:
         shifts, covariances, log_likelihoods = kalman.correct(bank.covariances, measurements)
 
         # A linear model says little of what lies far away, so a huge correction is cut short.
+        stretch = self.coordinates.stretch(self.coordinates.amounts(bank.means))
         stride = np.abs(shifts / stretch)[:, : s.METHANE].max(axis=1, keepdims=True)
         means = bank.means + shifts * (LONGEST_STRIDE / np.maximum(stride, LONGEST_STRIDE))
         means[:, _FACTORS] = means[:, _FACTORS].clip(

@@ -1,12 +1,13 @@
 """What an ensemble says: the week's outlook in each estimate, and a whole batch's forecast."""
 
+from math import isclose
 from typing import NamedTuple
 
 import numpy as np
 
 from twin.estimation.bands import quantiles
-from twin.estimation.ensemble import SOUR_PH, Course
-from twin.estimation.results import Forecast
+from twin.estimation.ensemble import Course
+from twin.estimation.results import SOUR_PH, Forecast
 from twin.model.constants import Array
 from twin.plant.units import DAY, HOUR
 
@@ -16,13 +17,31 @@ OUTLOOK_GRID = 6 * HOUR
 OUTLOOK_TIMES = np.arange(0, WEEK + 2.5 * OUTLOOK_GRID, OUTLOOK_GRID)
 CURVES = (
     *("vfa_immobile", "vfa_mobile", "vfa_tank", "ph_immobile", "ph_tank"),
-    *("methane", "methane_flow", "gas_flow", "water_immobile"),
+    *("methane", "methane_flow", "gas_flow", "water_immobile", "water_mobile", "water_tank"),
 )
 SUFFIXES = ("", "_low", "_high")
 
 
+class Premises(NamedTuple):
+    """What an outlook rests on."""
+
+    ph: float
+    methane_flow: float
+    pumped: float
+    temperature: float
+
+    def are_like(self, other: "Premises") -> bool:
+        return (
+            abs(self.ph - other.ph) < 0.1
+            and isclose(self.methane_flow, other.methane_flow, rel_tol=0.25)
+            and isclose(self.pumped, other.pumped, rel_tol=0.25)
+            and abs(self.temperature - other.temperature) < 2
+        )
+
+
 class Outlook(NamedTuple):
     made: float
+    premises: Premises
     souring_probability: float  # within a week
     methane: tuple[tuple[float, ...], ...]  # in the week from each of the first few OUTLOOK_TIMES
 
@@ -35,12 +54,12 @@ class Outlook(NamedTuple):
         return [earlier + share * (later - earlier) for earlier, later in pairs]
 
 
-def outlook_of(course: Course) -> Outlook:
+def outlook_of(course: Course, premises: Premises) -> Outlook:
     """From a course over OUTLOOK_TIMES."""
     methane, week = course.of("methane"), round(WEEK / OUTLOOK_GRID)
     coming = _banded(methane[week:] - methane[:-week], course)
     rows = tuple(tuple(row) for row in coming.tolist())
-    return Outlook(float(course.times[0]), course.souring_probability(), rows)
+    return Outlook(float(course.times[0]), premises, course.souring_probability(), rows)
 
 
 def forecast_times(start: float, now: float, end: float) -> Array:

@@ -13,7 +13,7 @@ from twin.estimation.loading import Load
 from twin.estimation.signals import weights_of
 from twin.model import states as s
 from twin.model.constants import Array
-from twin.model.outputs import METHANE_FLOW, PH_IMMOBILE
+from twin.model.outputs import CO2_FRACTION, GAS_FLOW, METHANE_FLOW, METHANE_FRACTION, PH_IMMOBILE
 from twin.plant.config import Reactor
 from twin.plant.observations import Observation
 from twin.plant.sensors import COUNTERS, GAS_METERS, Measures
@@ -22,7 +22,7 @@ from twin.plant.units import DAY, HOUR
 SCALES = (Measures.TANK_MASS, Measures.TANK_LEVEL, Measures.BED_MASS)
 ANALYSED = (Measures.METHANE_FRACTION, Measures.CO2_FRACTION)
 SAMPLED = (Measures.VFA, Measures.ALKALINITY)
-LONGEST_HOLD = 6 * HOUR  # for which a reading of gas flow stands for the time before it
+LONGEST_HOLD = 6 * HOUR
 NOTHING_TO_TITRATE = 0.3  # g/L; a sample with less alkalinity was at or below pH 5 already
 
 
@@ -46,8 +46,10 @@ NOISE = {
     **dict.fromkeys(SCALES, Noise(0.005, 0.0, 0.015, drift=0.002)),
     **dict.fromkeys(GAS_METERS, Noise(0.0, 0.0, 0.003)),
 }
-GAS_JITTER = 0.005  # of a day's gas, in a meter's total
-DEEPLY_SOUR, SOUR_ERROR = 5.6, 4.0
+GAS_JITTER = 0.01  # the error of a meter's total, in days of methane flow
+FRESH_JITTER = 0.1  # more of it, in days of gas flow, while the gas space is full of air
+DEEPLY_SOUR = 5.6  # pH
+SOUR_ERROR, AIR_ERROR = 3.0, 2.0  # what each adds to the model's error in gas, at most
 
 
 class Gauge(NamedTuple):
@@ -66,6 +68,7 @@ class Tally(NamedTuple):
     value: float = 0.0  # their mean; of a meter, its total since the start
     is_adrift: bool = False  # its zero has moved by an unknown amount
     moved: float = 0.0  # when a meter last counted anything, or a sample was last used
+    spacing: float = 0.0  # between the last two readings of gas flow
     finest: float = math.inf  # the least that a meter has ever counted
 
 
@@ -88,21 +91,21 @@ def gauges_of(reactor: Reactor, load: Load) -> dict[str, Gauge]:
     return gauges
 
 
-def tallied(
-    tallies: Mapping[str, Tally], observations: Sequence[Observation], start: float
-) -> dict[str, Tally]:
-    """`start` is the batch's."""
+def first_tally(gauge: Gauge, start: float) -> Tally:
+    """A meter's total is zero at the batch's `start`."""
+    return Tally(time=start, moved=start) if gauge.measures in GAS_METERS else Tally()
+
+
+def tallied(tallies: Mapping[str, Tally], observations: Sequence[Observation]) -> dict[str, Tally]:
     tallies = dict(tallies)
     for observation in observations:
         time, sensor, measures, value, since = observation
         if (tally := tallies.get(sensor)) is None:
             continue
         if measures in COUNTERS:
-            tallies[sensor] = _counted(tally, time, value, since == time and time > start)
+            tallies[sensor] = _counted(tally, time, value, since == time)
         elif measures is Measures.GAS_FLOW:
-            held = time - max(tally.time, start)
-            gas = value * held / DAY if held <= LONGEST_HOLD else 0.0
-            tallies[sensor] = _counted(tally, time, gas, held > LONGEST_HOLD)
+            tallies[sensor] = _summed(tally, time, value)
         elif since == time:
             tallies[sensor] = Tally(1, time, value, is_adrift=True)
         elif measures is not Measures.ALKALINITY or value > NOTHING_TO_TITRATE:
@@ -113,11 +116,19 @@ def tallied(
     return tallies
 
 
+def _summed(tally: Tally, time: float, flow: float) -> Tally:
+    """A reading of gas flow stands for the time since the last one, unless that was a gap."""
+    spacing = time - tally.time
+    is_gap = spacing > max(LONGEST_HOLD, 2 * tally.spacing)
+    gas = 0.0 if is_gap else flow * spacing / DAY
+    return _counted(tally, time, gas, is_gap)._replace(spacing=spacing)
+
+
 def _counted(tally: Tally, time: float, gas: float, starts_afresh: bool) -> Tally:
     moved = time if gas > 0 or starts_afresh else tally.moved
     finest = min(tally.finest, gas) if gas > 0 else tally.finest
-    is_adrift = tally.is_adrift or starts_afresh
-    return Tally(tally.readings + 1, time, tally.value + gas, is_adrift, moved, finest)
+    is_adrift = tally.is_adrift or (starts_afresh and time > tally.time)
+    return Tally(tally.readings + 1, time, tally.value + gas, is_adrift, moved, finest=finest)
 
 
 def after_update(gauge: Gauge, tally: Tally, has_acted: bool) -> Tally:
@@ -130,8 +141,17 @@ def after_update(gauge: Gauge, tally: Tally, has_acted: bool) -> Tally:
 
 
 def crudeness(outputs: Array) -> Array:
-    """A factor on the model's error in gas. It leaves out the hydrogen of a deeply sour bed."""
-    return 1 + (SOUR_ERROR - 1) * ((DEEPLY_SOUR - outputs[:, PH_IMMOBILE]) / 0.5).clip(0, 1)
+    """A factor on the model's error in gas.
+
+    It has no hydrogen, which a deeply sour bed gives off, and is rough on how fast a fresh load
+    loses its CO2 to a gas space full of air.
+    """
+    sour = ((DEEPLY_SOUR - outputs[:, PH_IMMOBILE]) / 0.5).clip(0, 1)
+    return 1 + SOUR_ERROR * sour + AIR_ERROR * _air(outputs)
+
+
+def _air(outputs: Array) -> Array:
+    return 1 - outputs[:, METHANE_FRACTION] - outputs[:, CO2_FRACTION]
 
 
 def variance_of(gauge: Gauge, tally: Tally, predicted: Array, outputs: Array) -> Array:
@@ -139,7 +159,10 @@ def variance_of(gauge: Gauge, tally: Tally, predicted: Array, outputs: Array) ->
     noise = gauge.noise
     if gauge.measures in GAS_METERS:
         step = tally.finest if tally.finest < math.inf else 0.01 * gauge.size
-        jitter = GAS_JITTER * 2 * outputs[:, METHANE_FLOW]
+        # Gas is held up in the heap, above all the CO2 that a fresh load loses to the air above it.
+        jitter = GAS_JITTER * outputs[:, METHANE_FLOW]
+        if gauge.measures is not Measures.METHANE_VOLUME:
+            jitter += FRESH_JITTER * outputs[:, GAS_FLOW] * _air(outputs) ** 2
         return (noise.lasting * gauge.size) ** 2 + step**2 / 12 + jitter**2
     relative = noise.relative * (predicted + tally.value) / 2
     single = (noise.reading * gauge.size) ** 2 + relative**2

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,12 +23,12 @@ from twin.model.processes import FILM, conditions
 from twin.plant.batch import Batch, Leachate, Solid
 from twin.plant.config import Reactor
 from twin.plant.feedstocks import FEEDSTOCKS, Feedstock
-from twin.plant.sensors import Measures
 
+COD_PER_METHANE = 1.05 * METHANE_COD / MOLAR_VOLUME  # kg/Nm3, with what ends up as biomass
 BOUND_WATER = 5.0  # kg that a kg of dry solids can hold; any more is free
 LEACHATE_PER_SOLIDS = 0.5e-3  # m3/kg, where the batch does not say
 LEACHATE_VFA, LEACHATE_ALKALINITY, LEACHATE_PH = 0.4, 8.0, 7.5
-FRESH_CO2 = 0.41  # bar, with which the water in fresh solids is in equilibrium
+FRESH_CO2 = 0.34  # bar, with which the water in fresh solids is in equilibrium
 THERMOPHILIC_ABOVE, THERMOPHILIC = 45.0, 55.0  # °C
 STIRRING = 10.0  # how often a day a flooded bed's free water passes through its solids
 TRACE = 1e-7  # per m3 of water, of what is absent: the filter needs every amount positive
@@ -45,8 +45,10 @@ def load(reactor: Reactor, batch: Batch) -> Load:
     """Raises InputError for a parameter or a feedstock that the model does not know."""
     values = _parameters(reactor)
     solids = [(solid.mass, feedstock_of(solid)) for solid in batch.solids]
-    temperature = reactor.temperature or values["adapted_temperature"]
-    is_flooded = reactor.pump_flow is None and not reactor.sensors_of(Measures.PUMP_FLOW)
+    temperature = reactor.temperature
+    if temperature is None:
+        temperature = values["adapted_temperature"]
+    is_flooded = reactor.pump_flow is None
     mass = sum(mass for mass, _ in solids)
 
     x = np.zeros(s.STATES)
@@ -76,13 +78,8 @@ def load(reactor: Reactor, batch: Batch) -> Load:
             "least_tank": 0.03 * max(x[s.WATER + s.TANK], 10 * film),
         }
     )
-    x[s.GAS_AIR] = gas_capacity(fixed, temperature)
+    x[s.GAS_AIR] = conditions(fixed.view(np.recarray)[0], 0.0, temperature).gas_capacity
     return Load(fixed, x, temperature, STIRRING * water if is_flooded else None)
-
-
-def gas_capacity(fixed: Constants, temperature: float) -> float:
-    """The kmol of dry gas that fill the gas space."""
-    return float(conditions(fixed.view(np.recarray)[0], 0.0, temperature).gas_capacity)
 
 
 def feedstock_of(solid: Solid) -> Feedstock:
@@ -97,8 +94,8 @@ def feedstock_of(solid: Solid) -> Feedstock:
     return FEEDSTOCKS[solid.kind]._replace(**stated)
 
 
-def potential_of(mass: float, kind: Feedstock) -> float:
-    """The methane that a solid can give, in Nm3."""
+def potential_of(mass: Any, kind: Any) -> Any:
+    """The methane that a solid can give, in Nm3. Also takes arrays of solids."""
     return mass * kind.total_solids * kind.volatile_solids * kind.methane_potential
 
 
@@ -122,43 +119,37 @@ def _add_solids(
     x: Array, solids: list[tuple[float, Feedstock]], values: Mapping[str, float], temperature: float
 ) -> None:
     """Everything that the solids bring starts in the micropores."""
+    masses = np.array([mass for mass, _ in solids])
+    kinds = np.rec.fromrecords([kind for _, kind in solids], names=list(Feedstock._fields))
+    water = masses * np.maximum(1 - kinds.total_solids, 0.01) / 1000
+    cod = potential_of(masses, kinds) * values["degradable"] * COD_PER_METHANE
+    fast, slow = cod * kinds.fast, cod * (1 - kinds.soluble - kinds.fast)
+    acids, cations = water @ kinds.vfa / ACETIC_ACID, water @ kinds.salts / CACO3_EQUIVALENT
+    dissolved_co2 = FRESH_CO2 * equilibria(temperature).henry * water.sum()
 
-    cod_per_methane = values["degradable"] * 1.05 * METHANE_COD / MOLAR_VOLUME
-    colonised = fast_speed = slow_speed = vfa = cations = co2 = ammonia = total = 0.0
-    for mass, kind in solids:
-        water = mass * max(1 - kind.total_solids, 0.01) / 1000
-        cod = potential_of(mass, kind) * cod_per_methane
-        x[s.WATER] += water
-        x[s.SUBSTRATE] += cod * kind.soluble
-        x[s.SOLIDS_FAST] += cod * kind.fast
-        x[s.SOLIDS_SLOW] += cod * (1 - kind.soluble - kind.fast)
-        x[s.ACIDOGENS] += mass * kind.acidogens / 1000
-        x[s.METHANOGENS] += mass * kind.methanogens * values["inoculum"] / 1000
-        fast_speed += cod * kind.fast * kind.speed
-        slow_speed += cod * (1 - kind.soluble - kind.fast) * kind.speed
-        colonised += cod * kind.fast * kind.colonised
-        co2 += cod * kind.co2
-        ammonia += cod * kind.ammonia
-        total += cod
-        vfa += water * kind.vfa / ACETIC_ACID
-        cations += water * kind.alkalinity / CACO3_EQUIVALENT
-    x[s.COLONISATION] = colonised / x[s.SOLIDS_FAST] if colonised else 1.0
-    x[s.FAST_RATE] = fast_speed / x[s.SOLIDS_FAST] if fast_speed else 1.0
-    x[s.SLOW_RATE] = slow_speed / x[s.SOLIDS_SLOW] if slow_speed else 1.0
-    x[s.CO2_YIELD] = co2 / total if total else 1.0
-    x[s.AMMONIA_YIELD] = ammonia / total if total else 1.0
-    x[s.VFA], x[s.CATIONS] = vfa * values["vfa_cod"], cations
-    dissolved = FRESH_CO2 * equilibria(temperature).henry * x[s.WATER]
-    x[s.CARBON] = max(cations - vfa, 0.0) + dissolved
+    x[s.WATER] = water.sum()
+    x[s.SUBSTRATE], x[s.SOLIDS_FAST], x[s.SOLIDS_SLOW] = cod @ kinds.soluble, fast.sum(), slow.sum()
+    x[s.VFA], x[s.CATIONS] = acids * values["vfa_cod"], cations
+    x[s.CARBON] = max(cations - acids, 0.0) + dissolved_co2
+    x[s.ACIDOGENS] = masses @ kinds.acidogens / 1000
+    x[s.METHANOGENS] = masses @ kinds.methanogens * values["inoculum"] / 1000
+    for state, of_each, weights in (
+        (s.COLONISATION, kinds.colonised, fast),
+        (s.FAST_RATE, kinds.speed, fast),
+        (s.SLOW_RATE, kinds.speed, slow),
+        (s.CO2_YIELD, kinds.co2, cod),
+        (s.AMMONIA_YIELD, kinds.ammonia, cod),
+    ):
+        x[state] = np.average(of_each, weights=weights + 1e-30)
 
 
 def _add_leachate(
     x: Array, leachate: Leachate, volume: float, values: Mapping[str, float], temperature: float
 ) -> None:
-    liquid = liquor(
+    liquid = _liquor(
         LEACHATE_VFA if leachate.vfa is None else leachate.vfa,
         LEACHATE_ALKALINITY if leachate.alkalinity is None else leachate.alkalinity,
-        leachate.ph or LEACHATE_PH,
+        max(leachate.ph or LEACHATE_PH, 4.0),  # below that, pH says nothing of carbon
         values["ammonium_share"],
         temperature,
     )
@@ -170,7 +161,7 @@ def _add_leachate(
     x[s.METHANOGENS + s.TANK] = volume * values["leachate_methanogens"]
 
 
-def liquor(
+def _liquor(
     vfa: float, alkalinity: float, ph: float, ammonium_share: float, temperature: float
 ) -> Solution:
     """The solution that has this analysis, with VFA and alkalinity in g/L."""
@@ -180,7 +171,9 @@ def liquor(
     k = equilibria(temperature)
     unbalanced, _ = net_charge(without_carbon, k, 10**-ph)
     with_one_mole, _ = net_charge(without_carbon._replace(carbon=1.0), k, 10**-ph)
-    return without_carbon._replace(carbon=max(unbalanced, 0.0) / (unbalanced - with_one_mole))
+    carbon = max(unbalanced, 0.0) / (unbalanced - with_one_mole)
+    # An analysis that does not add up must not fill the tank with more CO2 than water can hold.
+    return without_carbon._replace(carbon=min(carbon, cations + k.henry))
 
 
 def _free_water(x: Array, dry_mass: float, film: float) -> None:

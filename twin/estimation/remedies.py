@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from twin.estimation.drive import Drive
 from twin.estimation.results import Remedy, Scenario
-from twin.plant.units import DAY, HOUR, MINUTE
+from twin.plant.units import MINUTE
 
 SAFE = 0.2  # a chance of souring that counts as averted
 # Sodium bicarbonate in kg per m3 of all water. The last brings 5.5 g/L of sodium, which begins to
@@ -15,13 +15,14 @@ MOST_PUMPING = 0.5  # of the time
 REPLACED = 0.5  # of the tank
 
 
-class Plant(NamedTuple):
+class Means(NamedTuple):
     """What there is to work with."""
 
     drive: Drive
     has_pump: bool
     water: float  # m3 in all
     tank: float  # m3
+    temperature: float  # °C, that the bed is heading for
     set_point: float  # °C
 
 
@@ -33,7 +34,7 @@ class _Step(NamedTuple):
         return _Step(self.change | other.change, self.words + other.words)
 
 
-def find_remedy(plant: Plant, risk: Callable[[Scenario], float]) -> Remedy:
+def find_remedy(means: Means, risk: Callable[[Scenario], float]) -> Remedy:
     """Try what costs nothing first, then ever more bicarbonate, then fresh water with it."""
     chances: dict[tuple[str, ...], float] = {}
 
@@ -44,9 +45,9 @@ def find_remedy(plant: Plant, risk: Callable[[Scenario], float]) -> Remedy:
 
     nothing = _Step({}, ())
     if averts(nothing):
-        advice = "The model expects the bed to be above pH 6.3 without any action."
+        advice = "The model expects the bed to stay above pH 6.3, or to recover, by itself."
         return Remedy(Scenario(), chances[()], advice)
-    for ladder in _ladders(plant):
+    for ladder in _ladders(means):
         if ladder and averts(ladder[-1]):
             step = _first_that(averts, ladder)
             chance = chances[step.words]
@@ -71,34 +72,34 @@ def _first_that(averts: Callable[[_Step], bool], ladder: list[_Step]) -> _Step:
     return ladder[working]
 
 
-def _ladders(plant: Plant) -> Iterator[list[_Step]]:
+def _ladders(means: Means) -> Iterator[list[_Step]]:
     """Lists of ever larger actions, with the mildest kind first."""
     repairs = _Step({}, ())
-    if plant.drive.temperature < plant.set_point - 3:
-        words = f"warm the bed to {plant.set_point:.0f} °C"
-        repairs = _Step({"temperature": plant.set_point}, (words,))
+    if means.temperature < means.set_point - 3:
+        words = f"warm the bed to {means.set_point:.0f} °C"
+        repairs = _Step({"temperature": means.set_point}, (words,))
         yield [repairs]
-    pumping = [repairs | step for step in _pumping(plant)]
+    pumping = [repairs | step for step in _pumping(means)]
     yield pumping
-    is_stopped = plant.has_pump and plant.drive.pump.is_out_of_rhythm(plant.drive.time)
-    doses = [_dose(concentration * plant.water) for concentration in DOSES]
+    is_stopped = means.has_pump and means.drive.pump.is_out_of_rhythm(means.drive.time)
+    doses = [_dose(concentration * means.water) for concentration in DOSES]
     yield [(pumping[0] if is_stopped and pumping else repairs) | dose for dose in doses]
     utmost = pumping[-1] if pumping else repairs
     yield [utmost | dose for dose in doses]
-    volume = _rounded(REPLACED * plant.tank)
+    volume = _rounded(REPLACED * means.tank)
     amount = f"{volume:g} m3" if volume >= 1 else f"{1000 * volume:g} L"
     fresh = _Step({"replace_leachate": volume}, (f"replace {amount} of leachate with water",))
     yield [utmost | fresh | dose for dose in doses]
 
 
-def _pumping(plant: Plant) -> list[_Step]:
+def _pumping(means: Means) -> list[_Step]:
     """The usual schedule if the pump has stopped, then twice and four times as much."""
-    pump = plant.drive.pump
-    is_stopped = pump.is_out_of_rhythm(plant.drive.time)
-    if not plant.has_pump or not pump.highest or (is_stopped and pump.flow):
+    pump = means.drive.pump
+    is_stopped = pump.is_out_of_rhythm(means.drive.time)
+    if not means.has_pump or (is_stopped and pump.flow):
         return []
-    period, volume = pump.rhythm() or (HOUR, pump.usual_flow() * HOUR / DAY)
-    every, usual = max(round(period / MINUTE), 1), volume / pump.highest * DAY / MINUTE
+    running, period = pump.schedule()
+    every, usual = max(round(period / MINUTE), 1), running / MINUTE
     steps = []
     for factor in (1, 2, 4) if is_stopped else (2, 4):
         on = max(round(factor * usual), factor)

@@ -8,6 +8,8 @@ from pydantic import Field
 from twin.plant.documents import Section
 from twin.plant.units import Duration, Mass, Temperature, Volume
 
+SOUR_PH = 6.3
+
 
 class Column(NamedTuple):
     unit: str
@@ -41,7 +43,7 @@ COLUMNS: Mapping[str, Column] = {
     "cod_dissolved": Column("kg", "Dissolved substrate and VFA in all water, as COD", False),
     "cod_biomass": Column("kg", "All living biomass, as COD", False),
     "pump_duty": Column("", "Share of the last step in which the pump ran", False),
-    "souring_probability": Column("", "Chance that the bed's pH is or goes below 6.3", False),
+    "souring_probability": Column("", "Chance of a bed pH below 6.3 now or within a week", False),
     "confidence": Column("", "How well the sensors pin the bed's VFA down, from 0 to 1", False),
 }
 
@@ -86,7 +88,7 @@ class Forecast(NamedTuple):
     made: float
     times: tuple[float, ...]
     # With _low and _high: vfa_immobile, vfa_mobile, vfa_tank, ph_immobile, ph_tank, methane,
-    # methane_flow, gas_flow, water_immobile.
+    # methane_flow, gas_flow, water_immobile, water_mobile, water_tank.
     curves: Mapping[str, tuple[float, ...]]
     souring_probability: float
     sours_at: float | None  # the median time among the members that sour

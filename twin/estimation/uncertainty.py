@@ -4,6 +4,7 @@ Each entry is one cause that moves some states together, with the standard devia
 relative change. So one tuning serves a bottle and a farm box.
 """
 
+import math
 from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -94,7 +95,11 @@ DRIFT = {
 }
 FURTHER_DRIFT = {
     Mode.POISONED: [Cause([s.ACTIVITY], 1.2)],
-    Mode.SHIFTING: [Cause([s.FAST_RATE, s.SLOW_RATE], 0.3), Cause([s.SOLIDS_FAST], 0.2)],
+    Mode.SHIFTING: [
+        Cause([s.FAST_RATE, s.SLOW_RATE], 0.25),
+        Cause([s.FAST_RATE], 0.25),
+        Cause([s.SOLIDS_FAST], 0.05),
+    ],
 }
 # How often a day a steady batch enters each other mode, and how often it returns from one.
 ONSET = {Mode.POISONED: 0.01, Mode.SHIFTING: 0.003, Mode.PROBE_DRIFTING: 0.002}
@@ -114,14 +119,16 @@ LOST = [
 
 def at_loading(batch: Batch) -> dict[str, Cause]:
     """AT_LOADING, widened for what the batch file leaves to the feedstock library."""
-    potentials = [potential_of(solid.mass, feedstock_of(solid)) for solid in batch.solids]
-    unstated = [
-        (solid.total_solids, solid.volatile_solids, solid.methane_potential).count(None)
-        for solid in batch.solids
-    ]
+    potentials, doubts = [], []
+    for solid in batch.solids:
+        kind = feedstock_of(solid)
+        unstated = (solid.total_solids, solid.volatile_solids).count(None)
+        variety = kind.variety if solid.methane_potential is None else 0.0
+        potentials.append(potential_of(solid.mass, kind))
+        doubts.append(math.hypot(variety, kind.variety * unstated / 2))
     causes = dict(AT_LOADING)
-    guessed = np.average(unstated, weights=np.array(potentials) + 1e-30)
-    causes["unstated solids"] = Cause(_ORGANIC, 0.2 * float(np.sqrt(guessed)))
+    doubt = math.hypot(*np.multiply(potentials, doubts)) / (sum(potentials) + 1e-30)
+    causes["unstated solids"] = Cause(_ORGANIC, doubt)
     leachate = batch.leachate or Leachate()
     if leachate.volume is None:
         causes["unstated volume"] = Cause(_tank(s.WATER, *s.SOLUTES), 0.3)

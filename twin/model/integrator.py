@@ -12,7 +12,15 @@ from twin.model.compiler import compiled, equation
 from twin.model.constants import METHANE_COD, Array, Constants, Record
 from twin.model.lanes import LANES, Pack, Packs, new_packs
 from twin.model.packing import pack, unpack
-from twin.model.processes import Conditions, Rates, conditions, fill_rates, methane_formed
+from twin.model.processes import (
+    RATES,
+    Conditions,
+    Rates,
+    conditions,
+    fill_rates,
+    methane_formed,
+    rates_in,
+)
 
 # The columns of a schedule, whose rows are spells of steady operation.
 DAYS, PUMPED, TEMPERATURE = range(3)  # d, m3/d, °C
@@ -42,23 +50,18 @@ def integrate(states: Array, constants: Constants, schedule: Array, longest_step
 def _step(x: Packs, p: Record, c: Conditions, days: float) -> None:
     """The first stage takes the rates at the start, the second their mean over start and end."""
     start, provisional = new_packs(_AMOUNTS), new_packs(_AMOUNTS)
-    rates = Rates(
-        new_packs(_AMOUNTS), new_packs(_AMOUNTS), new_packs(_AMOUNTS), new_packs(_AMOUNTS)
-    )
-    moved = Rates(
-        new_packs(_AMOUNTS), new_packs(_AMOUNTS), new_packs(_AMOUNTS), new_packs(_AMOUNTS)
-    )
+    rates, moved = new_packs(RATES), new_packs(RATES)
     for i in range(_AMOUNTS):
         start[i] = x[i]
     for stage in range(2):
-        fill_rates(x, p, c, rates)
+        fill_rates(x, p, c, rates_in(rates))
         share = 0.5 if stage else 1.0
+        for i in range(RATES):
+            moved[i] = share * (moved[i] + days * rates[i])
         for i in range(_AMOUNTS):
-            for kind in range(len(rates)):
-                moved[kind][i] = share * (moved[kind][i] + days * rates[kind][i])
             provisional[i] = x[i] + TRACE
             x[i] = start[i]
-        _transfer(x, p, moved, provisional)
+        _transfer(x, p, rates_in(moved), provisional)
 
 
 @equation
@@ -111,8 +114,11 @@ def _release(x: Packs, p: Record, place: int, methane_cod: Pack) -> None:
 def _circulate(x: Packs, species: int, moved: Rates, provisional: Packs) -> tuple[Pack, Pack, Pack]:
     """Solve the three places' balances of a species together. Returns what each has lost."""
     inner, middle, outer = species + s.IMMOBILE, species + s.MOBILE, species + s.TANK
-    released, drained = moved.outward[inner], moved.outward[middle]
-    absorbed, pumped = moved.inward[middle], moved.inward[outer]
+    # Diffusion follows concentrations, so it also scales with how the water has turned out.
+    released = moved.diffusion[inner] * provisional[s.WATER + s.IMMOBILE] / x[s.WATER + s.IMMOBILE]
+    absorbed = moved.diffusion[middle] * provisional[s.WATER + s.MOBILE] / x[s.WATER + s.MOBILE]
+    absorbed += moved.inward[middle]
+    drained, pumped = moved.outward[middle], moved.inward[outer]
     per_inner = 1 / (provisional[inner] + released + moved.loss[inner])
     per_outer = 1 / (provisional[outer] + pumped + moved.loss[outer])
     arriving = x[middle] + released * per_inner * x[inner] + pumped * per_outer * x[outer]

@@ -61,6 +61,16 @@ def new_packs(_: Any, count: Any) -> Any:
 
 
 @intrinsic
+def skip(_: Any, packs: Any, count: Any) -> Any:
+    """The packs after the first `count`, in the same memory."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.gep(arguments[0], [arguments[1]])
+
+    return _PACKS(packs, types.intp), emit
+
+
+@intrinsic
 def get_lane(_: Any, packs: Any, index: Any, lane: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(builder, *arguments))

@@ -17,7 +17,15 @@ from twin.model.constants import (
 )
 from twin.model.lanes import LANES, Packs, new_packs
 from twin.model.packing import pack, unpack
-from twin.model.processes import Conditions, Rates, conditions, fill_rates, solution_in
+from twin.model.processes import (
+    RATES,
+    Conditions,
+    Rates,
+    conditions,
+    fill_rates,
+    rates_in,
+    solution_in,
+)
 
 OUTPUTS = (
     *("vfa_immobile", "vfa_mobile", "vfa_tank"),
@@ -53,7 +61,7 @@ def observe(states: Array, constants: Constants, temperature: float) -> Array:
     p = constants[0]
     c = conditions(p, 0.0, temperature)
     x = new_packs(_STATES)
-    rates = Rates(new_packs(_STATES), new_packs(_STATES), new_packs(_STATES), new_packs(_STATES))
+    rates = rates_in(new_packs(RATES))
     outputs = np.empty((len(states), _COUNT))
     for first in range(0, len(states), LANES):
         y = new_packs(_COUNT)

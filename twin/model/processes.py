@@ -1,6 +1,6 @@
 """The rates of everything that happens in the bed, the tank and the gas space, per day.
 
-Each rate is filed under the state that it draws on, which lets the integrator keep states positive.
+Each rate is filed under the state that it draws on, so that the integrator can keep that positive.
 """
 
 import math
@@ -18,21 +18,26 @@ from twin.model.chemistry import (
 from twin.model.compiler import equation
 from twin.model.constants import KELVIN, METHANE_COD, MOLAR_VOLUME, Record
 from twin.model.kinetics import first_order, haldane, monod
-from twin.model.lanes import Pack, Packs
+from twin.model.lanes import Pack, Packs, skip
 
 ATMOSPHERE = 1.01325  # bar
 PRESSURE_RELIEF = 12.0  # 1/d
+FASTEST_TRANSFER = 42.0  # 1/d
 FILM = 0.1  # mobile water that never drains, relative to the reservoir pores
 HEAT_TOLERANCE = 9.0  # K above the adapted temperature at which microbes lose half their activity
 
 
 class Rates(NamedTuple):
-    """Each has an entry for every state."""
+    """Each has an entry for every amount."""
 
     inward: Packs  # from the tank to mobile water, and from there to immobile water
-    outward: Packs  # the way back
+    outward: Packs  # from mobile water to the tank
+    diffusion: Packs  # from either water in the bed to the other
     loss: Packs  # by reaction, decay, stripping or venting
     gain: Packs  # by absorption of CO2, wetting or colonisation
+
+
+RATES = len(Rates._fields) * s.FIRST_FACTOR
 
 
 class Conditions(NamedTuple):
@@ -48,6 +53,19 @@ class Conditions(NamedTuple):
     hydrolysis_protons: float  # this and the next two halve a rate, in mol/L
     acidogen_protons: float
     methanogen_protons: float
+
+
+@equation
+def rates_in(block: Packs) -> Rates:
+    """Lay out a block of RATES packs."""
+    size = s.FIRST_FACTOR
+    return Rates(
+        block,
+        skip(block, size),
+        skip(block, 2 * size),
+        skip(block, 3 * size),
+        skip(block, 4 * size),
+    )
 
 
 @equation
@@ -142,9 +160,10 @@ def _move_solutes(x: Packs, p: Record, rates: Rates) -> None:
     for solute in range(s.SUBSTRATE, s.CATIONS + 1, 3):
         mobility = p.biomass_mobility if s.ACIDOGENS <= solute <= s.METHANOGENS else 1.0
         rates.inward[solute + s.TANK] = pumping * x[solute + s.TANK]
-        rates.inward[solute + s.MOBILE] = (soaking + mobility * entering) * x[solute + s.MOBILE]
+        rates.inward[solute + s.MOBILE] = soaking * x[solute + s.MOBILE]
         rates.outward[solute + s.MOBILE] = draining * x[solute + s.MOBILE]
-        rates.outward[solute + s.IMMOBILE] = mobility * leaving * x[solute + s.IMMOBILE]
+        rates.diffusion[solute + s.MOBILE] = mobility * entering * x[solute + s.MOBILE]
+        rates.diffusion[solute + s.IMMOBILE] = mobility * leaving * x[solute + s.IMMOBILE]
 
 
 @equation
@@ -190,8 +209,8 @@ def _strip(x: Packs, p: Record, c: Conditions, place: int, co2: Pack, rates: Rat
     """CO2 moves towards Henry's equilibrium. Returns what the gas space gains from one place."""
     solubility = c.equilibria.henry * c.dry_pressure / c.gas_capacity
     water = x[s.WATER + s.IMMOBILE] + x[s.WATER + s.MOBILE] + p.tank_transfer * x[s.WATER + s.TANK]
-    # The divisor makes `co2_transfer` the rate at which water and gas meet, whatever their sizes.
-    transfer = p.co2_transfer / (1 + solubility * water)
+    # A small gas space meets the water halfway, which must not happen faster than a step follows.
+    transfer = min(p.co2_transfer, FASTEST_TRANSFER / (1 + solubility * water))
     if place == s.TANK:
         transfer *= p.tank_transfer
     stripped = transfer * x[s.WATER + place] * (co2 - solubility * x[s.GAS_CO2])
