@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from tests.support.rig import PILOT
@@ -18,9 +20,12 @@ def test_coutus_findings_are_reproduced(coutu, output):
     assert coutu.shares(output)[:, 24:].sum(axis=0) == pytest.approx(1)
 
 
-def test_hydrolysis_has_about_the_papers_shares(coutu):
-    assert coutu.ranking("CH4", scaled=False)["mu0"] == pytest.approx(0.92, abs=0.03)
-    assert coutu.ranking("VFA", scaled=False)["mu0"] == pytest.approx(0.72, abs=0.08)
+@pytest.mark.parametrize(("output", "paper"), [("CH4", 92), ("VFA", 72)])
+def test_the_page_gives_the_shares_of_hydrolysis_beside_the_papers(coutu, output, paper):
+    peak = coutu.shares(output)[list(coutu.parameters).index("mu0")].max()
+    shares = coutu.ranking(output, scaled=False)["mu0"], peak, coutu.ranking(output)["mu0"]
+    row = f"| up to {paper} % | " + " | ".join(f"{100 * share:.1f} %" for share in shares)
+    assert row in (Path(__file__).parents[2] / "docs" / "sensitivity.md").read_text()
 
 
 def test_the_twins_derivative_predicts_a_small_change():

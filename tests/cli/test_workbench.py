@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tests.support import known_batches as known
-from tests.support.rig import PILOT, Rig
+from tests.support.rig import PILOT, Rig, moment
 from twin import api
 from twin.analysis.curves import gompertz
 from twin.plant.config import load_plant
@@ -119,7 +119,9 @@ def test_calibrate_reads_the_store(run, tmp_path):
     rig = Rig(tmp_path / "data", known.PLANT, now=known.START)
     rig.desk.start_batch(known.BATCH)
     rig.live_until(3, known.readings(TRUTH, 3))
-    assert run(f"{CALIBRATE} --data data --sensor gas").status == 0
+    rig.desk.end_batch("r1")
+    rig.desk.start_batch(known.BATCH.model_copy(update={"start": moment(rig.now), "name": "new"}))
+    assert "r1/new is left out" in run(f"{CALIBRATE} --data data --sensor gas").out
     assert read_parameters(Path("fit.toml")) == pytest.approx(TRUTH, rel=0.01)
     assert "It holds: r1/2026" in run(f"{CALIBRATE} --data data --batch r2").err
     rig.close()

@@ -79,10 +79,13 @@ def _list_models(only: str | None) -> None:
 
 
 def _describe(model: "Description") -> None:
-    rows = [(n, f"{p.default:g}", p.unit, p.meaning, p.source) for n, p in model.parameters.items()]
+    rows = [
+        (name, f"{p.default:g}", p.unit, f"{p.lower:g} to {p.upper:g}", p.meaning, p.source)
+        for name, p in model.parameters.items()
+    ]
     print(f"{model.name}: {model.summary}\nSource: {model.source}")
     if model.presets:
         print(f"Presets: {', '.join(model.presets)}")
-    workbench.print_table("", ["Parameter", "Default", "Unit", "Meaning", "Source"], rows)
+    workbench.print_table("", ["Parameter", "Default", "Unit", "Range", "Meaning", "Source"], rows)
     columns = [(", ".join(q.columns), q.unit, q.title) for q in model.quantities]
     workbench.print_table("", ["Columns", "Unit", "Meaning"], columns)

@@ -61,7 +61,13 @@ class BatchFinder:
         if files := files_in(text):
             return [self._from_files(*files)]
         with Store(self._data) as store:
-            found = [self._from_store(store, stored) for stored in _stored_batches(store, text)]
+            batches = _stored_batches(store, text)
+            # Among several, one that has only just begun must not stand in the way.
+            begun = [batch for batch in batches if _has_a_day_of_readings(store, batch)] or batches
+            found = [self._from_store(store, stored) for stored in begun]
+        self.notes += [
+            f"{_name(b)} is left out: it is too short." for b in batches if b not in begun
+        ]
         return [recording.until(self._days or inf) for recording in found]
 
     def _from_files(self, batch_file: Path, *own_logs: Path) -> Recording:
@@ -87,9 +93,17 @@ class BatchFinder:
         )
 
 
+def _name(stored: StoredBatch) -> str:
+    return f"{stored.reactor}/{stored.label}"
+
+
+def _has_a_day_of_readings(store: Store, stored: StoredBatch) -> bool:
+    return bool(readings_of(store, Setup.load(store, stored), stored.start + DAY, stored.end))
+
+
 def _stored_batches(store: Store, text: str) -> list[StoredBatch]:
     batches = store.batches.all()
-    names = [f"{batch.reactor}/{batch.label}" for batch in batches]
+    names = [_name(batch) for batch in batches]
     found = [
         batch
         for batch, name in zip(batches, names, strict=True)
@@ -105,7 +119,7 @@ def _stored_recording(store: Store, stored: StoredBatch) -> Recording:
     setup = Setup.load(store, stored)
     readings = readings_of(store, setup, until=stored.end)
     actions = actions_of(store, setup, until=stored.end)
-    return _recording(f"{stored.reactor}/{stored.label}", setup, readings, actions)
+    return _recording(_name(stored), setup, readings, actions)
 
 
 def _recording(

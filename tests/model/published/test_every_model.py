@@ -57,6 +57,15 @@ def test_complex_step_agrees_with_central_differences(name, parameter, column):
     assert derivative == pytest.approx(expected, abs=3e-3 * abs(expected).max())
 
 
+@pytest.mark.parametrize(
+    ("name", "constant"), [("coutu2022", "K_S1"), ("godjo2023", "K_S2"), ("liu2023", "K_S")]
+)
+def test_the_smallest_saturation_constant_does_not_overshoot(name, constant):
+    least = PUBLISHED[name].parameters[constant].lower
+    result = run(name, np.arange(20), **coarse(name) | {constant: least})
+    assert min(column.min() for column in result.columns.values()) > -1e-6
+
+
 def test_complex_step_gives_the_exact_derivative_of_first_order_hydrolysis():
     model, days = PUBLISHED["coutu2022"], np.arange(29.0)
     derivative = differentiate(model, model.values({}), days, "mu0")["S0"]

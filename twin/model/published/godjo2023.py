@@ -110,7 +110,7 @@ def check(p: Values, last_day: float) -> None:
     if not all(0 < share < 1 for share in (p.f2, p.f3, p.f4)):
         raise InputError("Condition 20 fails: keep f2, f3 and f4 between 0 and 1, both excluded.")
     most = 1 / weights(p)[STATES.index("S1")]
-    if p.k0 >= most * (1 - POSITIVE):
+    if p.k0 >= round(most, 12):
         raise InputError(f"Condition 21 fails, so mass could be created: keep k0 below {most:.4g}.")
 
 

@@ -14,7 +14,9 @@ from twin.errors import InputError
 Array = NDArray[Any]
 Values = SimpleNamespace  # a number for each parameter, as `p.name`
 
-POSITIVE = 1e-12  # the lower bound of a parameter that divides
+# The lower bound of a parameter that divides. A saturation constant must lie well above the
+# solver's absolute error, or a substrate that runs out would overshoot to below zero.
+POSITIVE = 1e-6
 
 
 class Parameter(NamedTuple):

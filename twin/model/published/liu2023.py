@@ -66,8 +66,8 @@ def inhibition(solute: Array, halving: float, p: Values) -> Array:
 def hydrolysis_rate(solid: Array, microbes: Array, p: Values) -> Array:
     if not p.K_C.real:
         return first_order(p.k_H, solid)
-    # POSITIVE keeps the rate defined in a layer with neither solids nor microbes.
-    return contois(p.k_H, solid, microbes + POSITIVE, p.K_C) * microbes
+    # A trace keeps the rate defined in a layer with neither solids nor microbes.
+    return contois(p.k_H, solid, microbes + 1e-12, p.K_C) * microbes
 
 
 def rates(day: float, state: Array, p: Values) -> Array:
