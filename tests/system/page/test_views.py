@@ -112,6 +112,13 @@ def test_updates_keep_the_zoom_the_focus_and_half_filled_forms(site, visit):
     expect(page.get_by_label("Note")).to_have_value("half a sentence")
     page.keyboard.press("Escape")
     assert time_in_the_middle() == zoomed
+    plot.dblclick()
+    assert time_in_the_middle() == whole
+    with page.expect_response("**/series?*since*"):  # a span with nothing but forecast in it
+        plot.drag_to(
+            plot, source_position={"x": 700, "y": 50}, target_position={"x": 800, "y": 50}, steps=3
+        )
+    expect(page.locator(".chart:visible").last.locator(".legend strong")).to_have_count(0)
 
     page.get_by_role("link", name="What if").click()
     page.get_by_label("dose sodium bicarbonate").press("End")

@@ -100,12 +100,17 @@ export class Chart {
     this.onZoom([from, Math.max(to, from + SHORTEST_ZOOM)]);
   }
 
+  #restingTime() {
+    const { newest, between } = this.#setting;
+    return Math.min(Math.max(newest, between[0]), between[1]);
+  }
+
   #moveCursor(event) {
     const direction = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     if (!direction || event.altKey) return;
     event.preventDefault();
     const { cursor, over } = this.#uplot;
-    const from = cursor.left >= 0 ? cursor.left : this.#uplot.valToPos(this.#setting.newest, "x");
+    const from = cursor.left >= 0 ? cursor.left : this.#uplot.valToPos(this.#restingTime(), "x");
     const left = from + (direction * over.clientWidth) / KEY_STEPS;
     this.#uplot.setCursor(
       { left: Math.min(Math.max(left, 1), over.clientWidth - 1), top: 1 },
@@ -114,24 +119,30 @@ export class Chart {
     );
   }
 
-  /** The values under the cursor, or else the newest. */
+  /** The values under the cursor, or else the newest that are in view. */
   #showLegend() {
     const { title, unit, decimals, traces } = this.#plot;
     const left = this.#uplot?.cursor.left ?? -1;
-    const time = left >= 0 ? this.#uplot.posToVal(left, "x") : this.#setting.newest;
+    const time = left >= 0 ? this.#uplot.posToVal(left, "x") : this.#restingTime();
     const isNear = (event) => Math.abs(this.#uplot.valToPos(event.time, "x") - left) < EVENT_REACH;
     const events = left >= 0 ? this.#setting.events.filter(isNear).map(({ text }) => text) : [];
     const entry = (trace) => {
       const value = valueAt(trace.line, time) ?? valueAt(trace.ahead, time);
       const shown = value === undefined ? "–" : figure(value, unit, decimals);
-      return h("li", {}, swatch(trace), trace.label, trace.line && h("strong", {}, shown));
+      return h(
+        "li",
+        {},
+        swatch(trace),
+        trace.label,
+        (trace.line || trace.ahead) && h("strong", {}, shown),
+      );
     };
     const isRead = this.canvas === document.activeElement;
     this.caption.setAttribute("aria-live", isRead ? "polite" : "off");
     update(
       this.caption,
       h("h3", {}, title, unit.name && h("span", { class: "unit" }, ` ${unit.name}`)),
-      h("span", { class: "readout" }, left >= 0 && [moment(time), ...events].join(" · ")),
+      h("span", { class: "readout" }, [moment(time), ...events].join(" · ")),
       h("ul", { class: "legend" }, traces.map(entry)),
     );
   }

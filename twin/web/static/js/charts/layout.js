@@ -1,9 +1,10 @@
 // Turns a plot's traces into the columns, series and bands that uPlot draws.
 
+import { DAY } from "../time.js";
 import { colour } from "./canvas.js";
 
 const FORECAST_DASH = [6, 4];
-const FEW_DOTS = 30; // lab samples, as against a probe's readings
+const FEW_DOTS = 12; // and as many again for each week: lab samples, as against a probe's readings
 
 export function layOut({ traces, unit }) {
   const tables = [];
@@ -41,7 +42,10 @@ export function layOut({ traces, unit }) {
   return { data: tables.length ? uPlot.join(tables) : [[]], series, bands };
 }
 
-const isDense = ({ times }) => times.length > FEW_DOTS;
+function isDense({ times }) {
+  const weeks = (times.at(-1) - times[0]) / (7 * DAY);
+  return times.length > FEW_DOTS * (1 + weeks);
+}
 
 function lineStyle(name, dash) {
   const scaled = dash?.map((length) => length * devicePixelRatio);

@@ -21,7 +21,7 @@ export function part(source, name) {
   return { times, values, low: curves[`${name}_low`], high: curves[`${name}_high`] };
 }
 
-export function batchPlots(series, { card, has_tank: hasTank }) {
+export function batchPlots(series, { card, sensors, has_tank: hasTank }) {
   const { estimate, forecast, plan, measured, limits } = series;
   const units = UNITS[card.size];
   const dots = (label, colour, name) => {
@@ -32,7 +32,7 @@ export function batchPlots(series, { card, has_tank: hasTank }) {
     const line = part(estimate, name);
     return { label, colour, line, ahead: continued(line, part(forecast, name)) };
   };
-  const isMeasured = (name) => measured.some(({ curve }) => curve === name);
+  const isMeasured = (kind) => sensors.some(({ measures }) => measures === kind);
   const pump = part(estimate, "pump_duty");
   const liquid = hasTank ? "Tank" : "Free water";
   const plots = [
@@ -105,7 +105,7 @@ export function batchPlots(series, { card, has_tank: hasTank }) {
         { label: "Runs", colour: "third", bars: pump },
       ],
     },
-    isMeasured("alkalinity_tank") && {
+    isMeasured("alkalinity") && {
       title: "Alkalinity as CaCO₃",
       unit: GRAMS_PER_LITRE,
       decimals: 1,

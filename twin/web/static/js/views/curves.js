@@ -31,6 +31,7 @@ export function curvesPanel(reactor) {
   }
 
   async function load(fresh) {
+    if (span.between && fresh.batch.label !== detail.batch.label) span = SPANS[0];
     const [since, until] = withMargin(shownSpan(fresh));
     const query = { batch: fresh.batch.label, curves: CURVES.join(), since, until };
     const period = Math.floor(Date.now() / RELOAD_AFTER);
