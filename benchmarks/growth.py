@@ -1,0 +1,40 @@
+"""The cost of ten times the reactors, and of a batch ten times as long, beside the usual."""
+
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks import harness
+from tests.support.rig import START, Rig
+from twin.estimation.warmup import warm_up
+from twin.plant.config import load_plant
+from twin.plant.units import DAY
+from twin.service.demo.box import simulated_readings
+
+
+def cpu_seconds(reactors: int, days: float) -> float:
+    """To decode, estimate and store simulated batches that arrive as a backlog."""
+    with tempfile.TemporaryDirectory() as name:
+        plant = load_plant(harness.write_plant(Path(name), reactors))
+        rig = Rig(Path(name) / "data", plant, START + days * DAY + 60)
+        for reactor in plant.reactors:
+            batch = harness.pilot_batch(reactor, START)
+            rig.desk.start_batch(batch)
+            readings = simulated_readings(plant.reactors[reactor], batch, START + days * DAY)
+            rig.store.journal.append(harness.messages_of(reactor, readings, 0))
+        began = time.process_time()
+        rig.engine.catch_up()
+        spent = time.process_time() - began
+        if rig.store.results.latest(rig.batch("r0")).time != START + days * DAY:
+            raise RuntimeError("the batch was not computed to its end")
+        rig.close()
+    return spent
+
+
+def measure() -> dict[str, float]:
+    warm_up()
+    cpu_seconds(1, 1)
+    return {
+        "reactors_40_over_4": cpu_seconds(40, 3) / cpu_seconds(4, 3),
+        "days_280_over_28": cpu_seconds(1, 280) / cpu_seconds(1, 28),
+    }
