@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+_MOST_ALIKE = 3
+
 
 @app.command()
 def sensitivity(
@@ -84,7 +86,7 @@ def _print_ranking(study: "Sensitivity", output: str) -> None:
             name,
             f"{study.parameters[name]:g}",
             *(f"{100 * part:.1f} %" for part in (share, unscaled[name], peaks[name])),
-            ", ".join(alike[name]),
+            ", ".join(alike[name][:_MOST_ALIKE]),
         )
         for name, share in study.ranking(output).items()
     ]

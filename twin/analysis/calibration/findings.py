@@ -128,9 +128,9 @@ def plot_calibration(calibration: Calibration) -> Figure:
     figure, panels = new_figure(len(rows), 3 if len(rows) > 6 else 2, "Calibration")
     for axes, (trial, before, after) in zip(panels, rows, strict=True):
         series = after.series
+        axes.plot(series.days, series.measured, ".", color=GREY, ms=4, label="measured")
         axes.plot(series.days, before.modelled, "--", color=ORANGE, label="before")
         axes.plot(series.days, after.modelled, color=BLUE, label="after")
-        axes.plot(series.days, series.measured, ".", color=GREY, ms=4, label="measured")
         if trial.fitted_days < trial.days:
             axes.axvspan(trial.fitted_days, trial.days, color=GREY, alpha=0.1, label="not fitted")
         label(axes, f"{series.name}, {trial.name[-36:]}", series.unit)
