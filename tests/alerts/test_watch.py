@@ -43,16 +43,23 @@ def test_states_are_never_changed_and_do_not_grow():
     assert day_20 <= 1.05 * day_10
 
 
-@pytest.mark.parametrize(("vfa_now", "said"), [(12.0, "about 12.0 g/L"), (5.5, "about 7.0 g/L")])
-def test_an_alert_is_restated_in_present_figures_while_its_limit_is_passed(vfa_now, said):
+@pytest.mark.parametrize(
+    ("vfa_now", "gas_until", "said"),
+    [
+        (12.0, 99, "VFA in the bed is about 12.0 g/L"),
+        (5.5, 99, "This seems to be passing"),
+        (12.0, 29, "This cannot be checked at present"),
+    ],
+)
+def test_a_standing_alert_is_restated_for_the_present(vfa_now, gas_until, said):
     restated = {}
     (raised,) = watch(
         30,
-        gas=steady_gas(),
+        gas=without(steady_gas(), gas_until),
         estimate=lambda hour: {"vfa_immobile": 7.0 if hour < 20 else vfa_now},
         restated=restated,
     )
-    assert said in restated["vfa_high"].message
+    assert restated["vfa_high"].message.startswith(said)
     assert restated["vfa_high"].time == START.timestamp() + raised.hour * HOUR
 
 

@@ -8,9 +8,10 @@ from twin.alerts.acid import Souring, VfaHigh
 from twin.alerts.drainage import Drainage
 from twin.alerts.lifecycle import QUIET, Alert, Latch, advance
 from twin.alerts.pump import PumpStopped
-from twin.alerts.rule import Evidence, Finding, Rule, Situation
+from twin.alerts.rule import Evidence, Finding, Rule, Situation, Verdict
 from twin.alerts.sensor import Sensing, SensorFault
 from twin.alerts.temperature import BedTemperature
+from twin.alerts.wording import moment, span
 from twin.plant.batch import Batch
 from twin.plant.config import Reactor
 
@@ -29,6 +30,7 @@ class WatchState(NamedTuple):
 
 class Watch:
     def __init__(self, reactor: Reactor, batch: Batch, zone: ZoneInfo) -> None:
+        self._zone = zone
         self._rules: tuple[Rule, ...] = (
             SensorFault(reactor, batch, zone),  # first, as it tells the others what to doubt
             VfaHigh(reactor),
@@ -67,6 +69,20 @@ class Watch:
         situation = Situation(standing=False, doubted=state.memories[SensorFault.name].doubted)
         for rule in (rule for rule in self._rules if rule.name in alerts):
             _, verdict = rule.check(state.memories[rule.name], evidence, situation)
-            if isinstance(verdict, Finding):
-                alerts[rule.name] = alerts[rule.name]._replace(message=verdict.explain())
+            alert = alerts[rule.name]
+            alerts[rule.name] = alert._replace(message=self._present_text(alert, rule, verdict))
         return alerts
+
+    def _present_text(self, alert: Alert, rule: Rule, verdict: Finding | Verdict) -> str:
+        """Old advice must not read as new, or the operator would dose a second time."""
+        if isinstance(verdict, Finding):
+            return verdict.explain()
+        if verdict is Verdict.NORMAL:
+            return (
+                "This seems to be passing, and needs no further action for now. The alert clears "
+                f"once all has been well for {span(rule.off_delay)}."
+            )
+        return (
+            "This cannot be checked at present, for lack of sound readings. "
+            f"At {moment(alert.time, self._zone)} it read: {alert.message}"
+        )
