@@ -16,7 +16,7 @@ from twin.model.constants import Array
 
 SPLIT_SHARE = 0.75  # of a split cause's variance lies between the hypotheses, the rest within each
 NEGLIGIBLE = 1e-3  # weight
-ALIKE = 0.7  # standard deviations in every coordinate
+ALIKE = 1.2  # standard deviations in every coordinate
 
 
 class Bank(NamedTuple):

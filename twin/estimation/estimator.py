@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twin.errors import InputError
 from twin.estimation import bands, checks, forecasting, remedies
 from twin.estimation.drive import Drive, Driver, Spell, joined
 from twin.estimation.ensemble import Ensemble
@@ -16,6 +17,7 @@ from twin.estimation.operations import pieces
 from twin.estimation.results import COLUMNS, SOUR_PH, Assessment, Forecast, Remedy, Scenario
 from twin.model.constants import Array
 from twin.model.outputs import COLUMN, METHANE_FLOW, PH_IMMOBILE
+from twin.model.states import SUBSTRATE, WATER
 from twin.plant.actions import Action
 from twin.plant.batch import Batch
 from twin.plant.config import Reactor
@@ -39,7 +41,7 @@ PACES = (
 LEAST_ERROR = {"methane": 0.02, "methane_flow": 0.03, "gas_flow": 0.03, "vfa_immobile": 0.02}
 OUTLOOK_PAIRS, FORECAST_PAIRS = 16, 40
 SPENT_BELOW = 0.005  # of the load's methane potential in a day, without `unload_below`
-TIME_TO_RECOVER = 2 * DAY  # that a remedy is given in a bed that is sour already
+SOLUBLE = 100.0  # kg of sodium bicarbonate in a m3 of water
 TEMPERATURE_BAND = {True: 0.5, False: 2.0}  # K to either side, by whether it is measured
 
 _UNCHANGED = Scenario()
@@ -76,6 +78,7 @@ class Estimator:
         self._end = self._start + batch.duration
         self._gauges = gauges_of(reactor, self._load)
         self._sampled = reactor.sensors_of(*SAMPLED)
+        self._water = float(self._load.state[WATER:SUBSTRATE].sum())
         self._driver = Driver(reactor, self._load, self._start)
         self._filter = Filter(self._load, batch, self._gauges)
         self._ensemble = Ensemble(self._filter, self._driver, self._load.constants)
@@ -124,6 +127,12 @@ class Estimator:
         return belief.summary.assessment
 
     def forecast(self, belief: Belief, scenario: Scenario = _UNCHANGED) -> Forecast:
+        """Also right after `start`, for a load that is only planned."""
+        if (scenario.bicarbonate or 0.0) > SOLUBLE * self._water:
+            raise InputError(
+                f"bicarbonate: all the water in this reactor dissolves no more than "
+                f"{SOLUBLE * self._water:.3g} kg. Check the amount and its unit"
+            )
         members = self._ensemble.draw(belief.posterior.bank, FORECAST_PAIRS, belief.spells)
         times = forecasting.forecast_times(self._start, belief.drive.time, self._end)
         course = self._ensemble.run(members, belief.drive, times, scenario)
@@ -132,18 +141,17 @@ class Estimator:
     def remedy(self, belief: Belief) -> Remedy:
         members = self._ensemble.draw(belief.posterior.bank, OUTLOOK_PAIRS, belief.spells)
         drive, estimate = belief.drive, self.describe(belief)
-        grace = TIME_TO_RECOVER if estimate["ph_immobile_low"] < SOUR_PH else 0.0
+        is_sour = estimate["ph_immobile_low"] < SOUR_PH
+        grace = remedies.TIME_TO_RECOVER if is_sour else 0.0
 
         def risk(scenario: Scenario) -> float:
             course = self._ensemble.run(members, drive, drive.time + OUTLOOK_TIMES, scenario)
             return course.souring_probability(after=drive.time + grace)
 
-        tank = estimate["water_tank"]
-        water = tank + estimate["water_mobile"] + estimate["water_immobile"]
-        has_pump = self._load.stirring is None
+        has_pump, tank = self._load.stirring is None, estimate["water_tank"]
         heading_for, set_point = self._driver.heading_for(drive), self._driver.set_point
-        means = remedies.Means(drive, has_pump, water, tank, heading_for, set_point)
-        return remedies.find_remedy(means, risk)
+        means = remedies.Means(drive, has_pump, self._water, tank, heading_for, set_point)
+        return remedies.find_remedy(means, risk, is_sour)
 
     def _is_due(self, last: float, now: float, period: float) -> bool:
         return (now - self._start + 1e-3) // period > (last - self._start + 1e-3) // period

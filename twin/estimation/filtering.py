@@ -17,7 +17,7 @@ from twin.estimation.checks import Record
 from twin.estimation.coordinates import MODEL, Coordinates, encode
 from twin.estimation.drive import Spell
 from twin.estimation.gauges import Gauge, Tally, crudeness
-from twin.estimation.innovations import Innovation, Prediction, compare
+from twin.estimation.innovations import TOTALS, UNEXPLAINED, Innovation, Prediction, compare
 from twin.estimation.linearisation import Change, Linearised, linearise
 from twin.estimation.loading import Load
 from twin.estimation.operations import apply
@@ -38,7 +38,6 @@ WIDEST = 2.0  # relative standard deviation of any state
 LONGEST_STRIDE = 3.0  # relative change of any state in one correction
 
 _FACTORS = slice(s.FIRST_FACTOR, s.STATES)
-_TOTALS = slice(s.METHANE, s.VENTED + 1)
 
 
 class Span(NamedTuple):
@@ -72,7 +71,7 @@ class Filter:
 
     def start(self) -> Posterior:
         state, coordinates = self._load.state, self.coordinates
-        causes = uncertainty.at_loading(self._batch)
+        causes = uncertainty.at_loading(self._batch, state[s.COLONISATION])
         mean = np.zeros(coordinates.size)
         mean[MODEL] = encode(state, coordinates.scale)
         rows = coordinates.directions(causes.values()) * coordinates.stretch(state[None])
@@ -108,9 +107,7 @@ class Filter:
 
         bank, outputs, deviations = self._moved(bank, run, prediction.model)
         if span.actions:
-            act = self._change((), span.temperature, span.actions)
-            model = linearise(act, self.coordinates.amounts(bank.means), self.coordinates)
-            bank, outputs, deviations = self._moved(bank, act, model)
+            bank, outputs, deviations = self._acted(bank, span)
         recoveries = prior.recoveries + bool(lost_to)
         return Posterior(span.end, bank, outputs, deviations, records, recoveries)
 
@@ -141,16 +138,16 @@ class Filter:
         trends = (model.outputs - before) / (seconds or math.inf)
 
         noise = self.drift(bank.modes, self.coordinates.stretch(amounts))
-        noise[:, _TOTALS, _TOTALS] += self._unexplained_gas(model.outputs)
+        noise[:, TOTALS, TOTALS] += self._unexplained_gas(model.outputs)
         covariances = bank.covariances + seconds / DAY * noise
         noisy = Bank(bank.weights, bank.means.copy(), covariances, bank.modes)
         return noisy, Prediction(span.end, model, trends)
 
     def _unexplained_gas(self, outputs: Array) -> Array:
-        """The covariance of a day's gas that the model has no cause for, half of it methane."""
+        """The covariance of a day's gas that the model has no cause for."""
         flow = outputs[:, GAS_FLOW] / 2 + outputs[:, METHANE_FLOW]
         gas = uncertainty.UNEXPLAINED_GAS * flow * crudeness(outputs) / MOLAR_VOLUME
-        rows = gas[:, None] * (0.5, 1.0) / self.coordinates.scale[_TOTALS]
+        rows = gas[:, None] * UNEXPLAINED / self.coordinates.scale[TOTALS]
         return rows[:, None] * rows[:, :, None]
 
     def _corrected(self, bank: Bank, innovations: Mapping[str, Innovation]) -> Bank:
@@ -184,6 +181,18 @@ class Filter:
             covariances *= shrink[:, None] * shrink[:, :, None]
         deviations = kalman.deviations(bank.covariances, model.sensitivities)
         return Bank(bank.weights, means, covariances, bank.modes), outputs, deviations
+
+    def _acted(self, bank: Bank, span: Span) -> tuple[Bank, Array, Array]:
+        """As `_moved`, for actions, whose amounts are never quite as recorded."""
+        act = self._change((), span.temperature, span.actions)
+        model = linearise(act, self.coordinates.amounts(bank.means), self.coordinates)
+        after, outputs, deviations = self._moved(bank, act, model)
+        amounts = self.coordinates.amounts(after.means)
+        change = 1 - self.coordinates.amounts(bank.means) / amounts
+        doubt = self.coordinates.stretch(amounts)[:, MODEL] * change.clip(-1, 1)
+        doubt *= uncertainty.ACTION_ERROR
+        after.covariances[:, MODEL, MODEL] += doubt[:, None] * doubt[:, :, None]
+        return after, outputs, deviations
 
     def _probe_errors(self, bank: Bank) -> dict[str, float]:
         return {

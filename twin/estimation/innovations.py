@@ -11,9 +11,13 @@ from twin.estimation.bank import Bank
 from twin.estimation.checks import Record
 from twin.estimation.gauges import SCALES, Gauge, Tally, variance_of
 from twin.estimation.linearisation import Linearised
+from twin.model import states as s
 from twin.model.constants import Array
 from twin.plant.sensors import GAS_METERS
 from twin.plant.units import DAY
+
+TOTALS = slice(s.METHANE, s.VENTED + 1)
+UNEXPLAINED = np.array([0.55, 1.0])  # how gas that the model has no cause for adds to them
 
 
 class Prediction(NamedTuple):
@@ -39,7 +43,7 @@ def compare(
     tallies: Mapping[str, Tally],
     records: Mapping[str, Record],
 ) -> tuple[dict[str, Innovation], dict[str, Record]]:
-    """The innovations and the new records. Zeros that have moved are reset in `bank`, in place."""
+    """The innovations and the new records. Zeros and totals that are off get loosened in `bank`."""
     innovations, records = {}, dict(records)
     for name, tally in tallies.items():
         if not tally.readings:
@@ -58,7 +62,10 @@ def compare(
             records[name] = record._replace(used=record.used + 1)
         else:
             innovations[name] = innovation
-            records[name] = checks.scored(record, gauge, _score(bank, innovation))
+            expected = _expected_variance(bank, innovation)
+            records[name] = checks.scored(record, gauge, _score(bank, innovation.value, expected))
+            if gauge.measures in GAS_METERS:
+                _admit_gas(bank, innovation, expected)
     return innovations, records
 
 
@@ -73,11 +80,27 @@ def _innovation(bank: Bank, prediction: Prediction, gauge: Gauge, tally: Tally) 
     return Innovation(tally.value - predicted, jacobian, variance)
 
 
-def _score(bank: Bank, innovation: Innovation) -> float:
+def _expected_variance(bank: Bank, innovation: Innovation) -> Array:
+    _, jacobian, variance = innovation
+    return (jacobian[:, None] @ bank.covariances @ jacobian[:, :, None])[:, 0, 0] + variance
+
+
+def _admit_gas(bank: Bank, innovation: Innovation, expected: Array) -> None:
+    """Gas far from what was expected has come all the same, and must be in the totals.
+
+    Treated as an outlier, it would stay between the meter's total and the model's for good.
+    """
+    excess = (innovation.value / checks.FAR) ** 2 - expected
+    if excess.max() > 0:
+        shown = np.maximum(innovation.jacobian[:, TOTALS] @ UNEXPLAINED, 1e-30)
+        variances = np.maximum(excess, 0.0) / shown**2
+        spread = variances[:, None, None] * np.outer(UNEXPLAINED, UNEXPLAINED)
+        bank.covariances[:, TOTALS, TOTALS] += spread
+
+
+def _score(bank: Bank, values: Array, variances: Array) -> float:
     """The innovation in standard deviations, by the hypothesis that best accounts for it."""
-    value, jacobian, variance = innovation
-    expected = (jacobian[:, None] @ bank.covariances @ jacobian[:, :, None])[:, 0, 0] + variance
-    scores = value / np.sqrt(expected)
+    scores = values / np.sqrt(variances)
     return float(scores[(scores * scores - 2 * np.log(bank.weights)).argmin()])
 
 

@@ -91,7 +91,12 @@ def feedstock_of(solid: Solid) -> Feedstock:
         )
     names = ("total_solids", "volatile_solids", "methane_potential")
     stated = {name: value for name in names if (value := getattr(solid, name)) is not None}
-    return FEEDSTOCKS[solid.kind]._replace(**stated)
+    usual = FEEDSTOCKS[solid.kind]
+    kind = usual._replace(**stated)
+    richness = kind.total_solids / usual.total_solids  # microbes are part of the solids
+    return kind._replace(
+        methanogens=richness * kind.methanogens, acidogens=richness * kind.acidogens
+    )
 
 
 def potential_of(mass: Any, kind: Any) -> Any:

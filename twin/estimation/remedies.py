@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from twin.estimation.drive import Drive
 from twin.estimation.results import Remedy, Scenario
-from twin.plant.units import MINUTE
+from twin.plant.units import DAY, MINUTE
 
+TIME_TO_RECOVER = 2 * DAY  # that a remedy is given in a bed that is sour, or about to be
 SAFE = 0.2  # a chance of souring that counts as averted
 # Sodium bicarbonate in kg per m3 of all water. The last brings 5.5 g/L of sodium, which begins to
 # inhibit methanogens, and the model does not know that.
@@ -34,7 +35,7 @@ class _Step(NamedTuple):
         return _Step(self.change | other.change, self.words + other.words)
 
 
-def find_remedy(means: Means, risk: Callable[[Scenario], float]) -> Remedy:
+def find_remedy(means: Means, risk: Callable[[Scenario], float], is_sour: bool) -> Remedy:
     """Try what costs nothing first, then ever more bicarbonate, then fresh water with it."""
     chances: dict[tuple[str, ...], float] = {}
 
@@ -50,14 +51,14 @@ def find_remedy(means: Means, risk: Callable[[Scenario], float]) -> Remedy:
     for ladder in _ladders(means):
         if ladder and averts(ladder[-1]):
             step = _first_that(averts, ladder)
-            chance = chances[step.words]
-            advice = (
-                f"To avert it, {' and '.join(step.words)}: the model then puts the chance of a "
-                f"sour bed at {100 * chance:.0f} %."
-            )
-            return Remedy(Scenario.model_construct(None, **step.change), chance, advice)
+            actions = " and ".join(step.words)
+            advice = f"To avert it, {actions}."
+            if is_sour:
+                advice = f"To recover it, {actions}: its pH should be above 6.3 two days later."
+            scenario = Scenario.model_construct(None, **step.change)
+            return Remedy(scenario, chances[step.words], advice)
     advice = (
-        "No pumping, dose of bicarbonate or change of leachate is expected to avert it. Have a "
+        "No pumping, dose of bicarbonate or change of leachate is expected to help enough. Have a "
         "sample tested, and consider mixing the load with more digestate."
     )
     return Remedy(None, min(chances.values()), advice)

@@ -1,9 +1,9 @@
 """What the estimator reports. Importing this compiles nothing."""
 
 from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from twin.plant.documents import Section
 from twin.plant.units import Duration, Mass, Temperature, Volume
@@ -80,6 +80,14 @@ class Scenario(Section):
     bicarbonate: Mass | None = Field(None, gt=0)  # sodium bicarbonate, put into the tank now
     replace_leachate: Volume | None = Field(None, gt=0)  # drawn now and made up with water
     temperature: Temperature | None = Field(None, ge=5, le=70)
+
+    @model_validator(mode="after")
+    def _pulse_fits_its_period(self) -> Self:
+        if self.pump_on and self.pump_every and self.pump_on > self.pump_every:
+            raise ValueError(
+                "pump_on is longer than pump_every. Make them equal to pump all the time"
+            )
+        return self
 
 
 class Forecast(NamedTuple):

@@ -72,6 +72,7 @@ AT_LOADING = {
     "hydrogen": Cause([s.HYDROGEN_SHARE], 0.06),
     "pores": Cause([s.PORE_SPACE], 0.04),
 }
+LAG_ERROR = 0.8  # in the colonised share of solids that are all but bare
 # The causes along which the first guess is split into hypotheses, and into how many.
 SPLIT = {"methanogens": 3, "hydrolysis": 2}
 
@@ -104,6 +105,7 @@ FURTHER_DRIFT = {
 # How often a day a steady batch enters each other mode, and how often it returns from one.
 ONSET = {Mode.POISONED: 0.01, Mode.SHIFTING: 0.003, Mode.PROBE_DRIFTING: 0.002}
 RETURN = 0.7
+ACTION_ERROR = 0.25  # of the amount that an operator has recorded
 PROBE_RUNAWAY = 0.3  # pH in a day, of a probe that is failing
 UNEXPLAINED_GAS = 0.015  # of a day's gas, in a day
 
@@ -117,7 +119,7 @@ LOST = [
 ]
 
 
-def at_loading(batch: Batch) -> dict[str, Cause]:
+def at_loading(batch: Batch, colonised: float) -> dict[str, Cause]:
     """AT_LOADING, widened for what the batch file leaves to the feedstock library."""
     potentials, doubts = [], []
     for solid in batch.solids:
@@ -129,6 +131,7 @@ def at_loading(batch: Batch) -> dict[str, Cause]:
     causes = dict(AT_LOADING)
     doubt = math.hypot(*np.multiply(potentials, doubts)) / (sum(potentials) + 1e-30)
     causes["unstated solids"] = Cause(_ORGANIC, doubt)
+    causes["lag"] = Cause([s.COLONISATION], LAG_ERROR * (1 - colonised))
     leachate = batch.leachate or Leachate()
     if leachate.volume is None:
         causes["unstated volume"] = Cause(_tank(s.WATER, *s.SOLUTES), 0.3)

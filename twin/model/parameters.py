@@ -15,6 +15,7 @@ class Parameter(NamedTuple):
 
 ADM1 = "ADM1"
 BENCH = "fitted to simulated beds"
+BOTTLE = "fitted to a measured bottle"
 CHOSEN = "chosen"
 
 # fmt: off
@@ -22,7 +23,7 @@ PARAMETERS: Mapping[str, Parameter] = {name: Parameter(*row) for name, row in {
     "hydrolysis_fast": (0.22, "1/d", 0.01, 3.0, "Hydrolysis of the fast solids", BENCH),
     "hydrolysis_slow": (0.055, "1/d", 0.002, 0.5, "Hydrolysis of the slow solids", BENCH),
     "degradable": (1.0, "", 0.2, 3.0, "Factor on the load's methane potential", CHOSEN),
-    "colonisation_rate": (0.9, "1/d", 0.1, 5.0, "Spread of microbes over fresh fibre", CHOSEN),
+    "colonisation_rate": (1.4, "1/d", 0.1, 5.0, "Spread of microbes over fresh fibre", BOTTLE),
     "hydrolysis_ph": (5.43, "", 4.0, 6.5, "pH that halves hydrolysis", BENCH),
     "hydrolysis_vfa": (100.0, "g/L", 2.0, 500.0, "VFA (as COD) that halves hydrolysis", BENCH),
     "acidogen_uptake": (28.0, "1/d", 2.0, 60.0, "Highest uptake by acidogens", BENCH),

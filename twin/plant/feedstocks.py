@@ -11,7 +11,7 @@ class Feedstock(NamedTuple):
     fast: float  # the share of that potential that hydrolyses fast
     vfa: float  # g/L in its water
     salts: float  # bicarbonate and salts of acids in its water, in g/L of CaCO3
-    methanogens: float = 0.001  # g COD per kg of fresh mass
+    methanogens: float = 0.001  # g COD per kg of fresh mass, at the usual total solids
     acidogens: float = 0.05  # the same
     soluble: float = 0.005  # the share of the potential that is dissolved; the rest is slow
     colonised: float = 1.0  # the share of the fast part that microbes can attack from the start
@@ -44,7 +44,7 @@ FEEDSTOCKS: Mapping[str, Feedstock] = {
     ),
     "cellulose": Feedstock(
         0.95, 0.99, 0.370, fast=0.95, vfa=0.0, salts=0.0, methanogens=0.0, acidogens=0.0,
-        soluble=0.0, colonised=0.02, speed=1.5, co2=1.07, ammonia=0.01, variety=0.03,
+        soluble=0.0, colonised=0.005, speed=1.2, co2=1.07, ammonia=0.01, variety=0.03,
     ),
     "digestate": Feedstock(
         0.22, 0.68, 0.045, fast=0.05, vfa=0.3, salts=8.0, methanogens=1.66, acidogens=0.6,
