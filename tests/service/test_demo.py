@@ -75,6 +75,8 @@ def test_following_the_advice_averts_it(only, start_demo):
     dose = f"{remedy.bicarbonate} kg"
     action = Action(kind="dose_bicarbonate", time=moment(NOW + 2 * HOUR), mass=dose)
     engine.desk.record_action("box3", action)
+    live(demo, 6 * HOUR)
+    assert not any("To avert" in alarm.message for alarm in engine.store.alarms.standing())
     live(demo, 3 * DAY)
     assert review(demo, engine.store.batches.running("box3")).soured is None
     assert not standing(engine).keys() - {"vfa_high"}
