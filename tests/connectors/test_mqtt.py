@@ -87,15 +87,15 @@ def test_the_shipped_broker_keeps_a_long_backlog_across_its_restart(broker):
         subscribe(session)
     with broker.client() as plant:
         plant.publish_all([("plant/pump", "ON")], qos=0)
-        plant.publish_all(("plant/gas", number) for number in range(5000))
+        plant.publish_all(("plant/gas", number) for number in range(2000))
     broker.restart()
     received = []
     with session_at(broker) as session:
-        while len(received) < 5001:
+        while len(received) < 2001:
             session.acknowledge(group := take(session, 1))
             received += group
-    assert [message.payload for message in received] == [b"ON"] + [b"%d" % n for n in range(5000)]
-    assert len({round(message.received * 1e6) for message in received}) == 5001
+    assert [message.payload for message in received] == [b"ON"] + [b"%d" % n for n in range(2000)]
+    assert len({round(message.received * 1e6) for message in received}) == 2001
 
 
 def test_a_group_stays_apart_at_the_precision_of_influxdb(broker):

@@ -50,13 +50,12 @@ class SmallDisk:
 class SteppedClock:
     """Gives the twin's process a system clock of its own, through libfaketime."""
 
-    # Under libfaketime 0.9.10, Python's time.sleep fails with EINVAL.
-    PRELUDE = "import threading, time; time.sleep = threading.Event().wait"
-
     def __init__(self, site, moment):
         self._file = site.folder / "clock"
         self.set(moment)
         ask = [program("faketime", "faketime"), "-m", "-f", "+0", "printenv", "LD_PRELOAD"]
+        # Under libfaketime 0.9.10, Python's time.sleep fails with EINVAL.
+        site.prelude += "\nimport threading, time; time.sleep = threading.Event().wait\n"
         site.environment |= {
             "LD_PRELOAD": subprocess.check_output(ask, text=True).strip(),
             "FAKETIME_TIMESTAMP_FILE": str(self._file),

@@ -101,6 +101,7 @@ class Site:
         self.folder, self.data, self.tls = folder, folder / "data", tls
         self.batches = [PILOT / "batch.toml"]
         self.environment = dict(SECRETS)
+        self.prelude = ""  # Python statements that each process runs first
         self._port = free_port()
         self._process = None
 
@@ -141,27 +142,26 @@ class Site:
     def log(self):
         return (self.folder / "twin.log").read_text()
 
-    def command(self, *arguments, prelude=""):
-        """`leachtwin` with these arguments, after the Python statements in `prelude`."""
-        script = f"{prelude}\nfrom twin.cli.main import main\nraise SystemExit(main())"
+    def _command(self, *arguments):
+        script = f"{self.prelude}\nfrom twin.cli.main import main\nraise SystemExit(main())"
         return [sys.executable, "-c", script, *arguments, "--data", self.data]
 
     def call(self, *arguments):
         environment = os.environ | self.environment
         return subprocess.run(
-            self.command(*arguments), env=environment, capture_output=True, text=True, timeout=120
+            self._command(*arguments), env=environment, capture_output=True, text=True, timeout=120
         )
 
-    def launch(self, prelude=""):
+    def launch(self):
         batches = [argument for batch in self.batches for argument in ("--batch", batch)]
-        command = self.command("run", self.plant_file, *batches, prelude=prelude)
+        command = self._command("run", self.plant_file, *batches)
         with (self.folder / "twin.log").open("a") as log:
             self._process = subprocess.Popen(
                 command, env=os.environ | self.environment, stdout=log, stderr=log
             )
 
-    def start(self, prelude=""):
-        self.launch(prelude)
+    def start(self):
+        self.launch()
         self.await_health()
 
     def stop(self):
@@ -220,12 +220,12 @@ class Site:
 
     def await_rest(self, messages):
         """Wait until so many messages, up to a closing reading, have had all their effects."""
-        wait_until(lambda: self._is_at_rest(messages), "the twin to catch up", timeout=200)
+        wait_until(lambda: self._is_at_rest(messages), "the twin to catch up", 200, pause=0.5)
 
     def _is_at_rest(self, messages):
         with Store(self.data) as store:
             # In the order in which work is handed on, so that none slips between two looks.
-            if len(self.journal()) < messages or store.note("decoded") != store.journal.last_id():
+            if not messages <= store.journal.last_id() == store.note("decoded"):
                 return False
             batch = store.batches.running("r1")
             assert batch.failure is None
@@ -234,7 +234,9 @@ class Site:
                 return False
             states = {event.name: event.state for event in store.results.alerts(batch)}
             raised = {name for name, state in states.items() if state == "raised"}
-            return not store.outbox.waiting() and self.standing() == raised
+            if store.outbox.waiting() or self.standing() != raised:
+                return False
+        return len(self.journal()) >= messages
 
     def _plant(self):
         text = (shipped("deploy") / "plant" / "plant.toml").read_text()

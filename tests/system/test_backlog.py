@@ -13,6 +13,7 @@ from tests.support.servers import wait_until
 from tests.support.site import PILOT, Site, as_messages, readings_in
 
 SENSORS, LAB = readings_in("sensors.csv"), readings_in("lab.csv")
+SLOW = {"timeout": 200, "pause": 0.5}
 
 
 def milliseconds(text):
@@ -58,10 +59,10 @@ def test_a_backlog_with_late_lab_results_gives_what_a_replay_gives(tmp_path, rep
         site.start()
         wait_until(lambda: site.rows("estimate"))
         site.send(as_messages(SENSORS))
-        wait_until(lambda: newest()["time"] == milliseconds(estimates[-1]["time"]), timeout=200)
+        wait_until(lambda: newest()["time"] == milliseconds(estimates[-1]["time"]), **SLOW)
         assert not agrees(newest(), estimates[-1])
         site.send(as_messages(LAB))
-        wait_until(lambda: agrees(newest(), estimates[-1]), "the lab to take effect", timeout=200)
+        wait_until(lambda: agrees(newest(), estimates[-1]), "the lab to take effect", **SLOW)
         site.await_rest(len(SENSORS + LAB))
         outcome = site.outcome()
         wait_until(lambda: is_published(outcome.estimates[-1]["methane"]))

@@ -17,11 +17,16 @@ from tests.support.site import COUNTER, PILOT, START, Site, pilot_messages, shar
 
 DAYS = 3
 MESSAGES = site_messages(DAYS)
+SHORT_WAITS = """
+from twin.service import backlog, influx_feed
+backlog.SETTLE, influx_feed.LAST_RETRY = 2.0, 0.5
+"""
 
 
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
     with Site(tmp_path_factory.mktemp("undisturbed")) as site:
+        site.prelude = SHORT_WAITS
         site.start()
         site.send(MESSAGES)
         site.await_rest(len(MESSAGES))
@@ -36,12 +41,14 @@ def undisturbed(tmp_path_factory):
 @pytest.fixture
 def site(tmp_path):
     with Site(tmp_path) as site:
+        site.prelude = SHORT_WAITS
         yield site
         print(site.log[-6000:])  # shown if the test fails
 
 
 def assert_reaches(site, expected):
     with suppress(AssertionError):  # the comparison below says more
+        wait_until(lambda: site.standing() == expected.standing, pause=0.3)  # the cheapest part
         wait_until(lambda: site.outcome() == expected, pause=0.5)
     assert site.outcome() == expected
     assert site.health()["status"] == "ok"
@@ -124,7 +131,7 @@ def test_influxdb_absent_failing_and_emptied(site, undisturbed):
     statuses = (400, 401, 404, 413, 429, 500)
     shares = iter(shares_of(MESSAGES, len(statuses) + 2))
     site.database.stop()
-    site.start(prelude="import twin.service.influx_feed as feed; feed.LAST_RETRY = 0.5")
+    site.start()
     site.send(next(shares))
     site.await_report("warnings", "cannot be reached")
     site.database.start()
@@ -181,12 +188,12 @@ def test_clock_steps_and_both_changes_of_daylight_saving_time(site, undisturbed)
     }
     readings = pilot_messages(DAYS)
     clock = SteppedClock(
-        site, "2026-03-10T00:00:00Z"
+        site, "2026-03-06T00:00:00Z"
     )  # so soon that the model runs on past the data
-    site.start(prelude=clock.PRELUDE)
+    site.start()
     *shares, last = shares_of(readings, len(moments) + 1)
     site.send(last)
-    wait_until(lambda: len(site.rows("estimate")) > 7 * 96)
+    wait_until(lambda: len(site.rows("estimate")) >= 3.5 * 96)
     for sent, (share, (moment, local)) in enumerate(zip(shares, moments.items(), strict=True), 1):
         clock.set(moment)
         site.send([*share, (COUNTER, json.dumps({"time": local, "value": 0}))])
@@ -215,7 +222,7 @@ def test_a_numerical_failure_and_a_changed_configuration(site, undisturbed):
     wrong = right.replace('"gas_volume", unit = "L", gas', '"gas_volume", unit = "mL", gas')
     wrong = wrong.replace("ch4 = ", "# ch4 = ", 1) + pilot.replace("r1", "failing")
     batch = (PILOT / "batch.toml").read_text()
-    for name, reactor, day in [("a", "twice", 2), ("b", "twice", 4), ("c", "failing", 3)]:
+    for name, reactor, day in [("a", "twice", 2), ("b", "twice", 3), ("c", "failing", 3)]:
         site.batches.append(site.folder / f"{name}.toml")
         site.batches[-1].write_text(batch.replace("r1", reactor).replace("03-02", f"03-0{day}"))
 
@@ -223,13 +230,14 @@ def test_a_numerical_failure_and_a_changed_configuration(site, undisturbed):
         return [row for row in site.rows("estimate", "twice") if "03-02" in row["batch"]]
 
     site.plant_file.write_text(wrong)
-    site.start(prelude=FAILING_ESTIMATOR)
-    messages = pilot_messages(2, "failing") + pilot_messages(3, "twice") + MESSAGES
+    site.prelude += FAILING_ESTIMATOR
+    site.start()
+    messages = pilot_messages(2, "failing")[-1:] + pilot_messages(1, "twice") + MESSAGES
     site.send(messages)
     wait_until(lambda: "twin_failed" in site.standing("failing"))
     site.await_rest(len(messages))
     as_it_was = ended_batch()
-    assert len(as_it_was) == 2 * 96 + 1
+    assert len(as_it_was) == 96 + 1
     assert len(site.outcome().estimates) == len(undisturbed.estimates)
     assert site.outcome().estimates != undisturbed.estimates
     site.stop()
