@@ -19,7 +19,7 @@ from twin.web.server import serve_page
 
 TARGET = Path(__file__).parents[1] / "docs" / "operator-page.png"
 NOW = datetime(2026, 5, 12, 7, 32, tzinfo=UTC).timestamp()
-HEIGHT, GAP = 1090, 20
+HEIGHT, GAP = 1062, 20
 FRAME = "#7d8995"
 
 

@@ -43,6 +43,15 @@ def test_a_card_tells_what_the_store_holds_in_the_plants_time(running):
     )
 
 
+def test_a_corrected_load_changes_what_a_card_expects(running):
+    before = card(running)["progress"]["methane_expected"]
+    load = running.get("reactors/r1")["batch"]["load"]
+    running.post("batches", load | {"solids": load["solids"][:1]}).raise_for_status()
+    running.engine.catch_up()
+    after = card(running)["progress"]["methane_expected"]
+    assert before != after == running.get("reactors/r1")["batch"]["methane_expected"]
+
+
 def test_cards_come_in_order_of_urgency(tmp_path):
     names = ["empty", "planned", "fine", "shelved", "seen", "sensor", "pump", "sour"]
     with open_site(tmp_path, plant_with(names)) as site:

@@ -11,7 +11,7 @@ from twin.plant.units import DAY, MINUTE
 from twin.service.engine import Engine
 from twin.service.setup import Setup
 from twin.web import answers
-from twin.web.progress import size_of, standing, tell_batch
+from twin.web.progress import Expectation, size_of, standing, tell_batch
 from twin.web.wording import tell_alarm, urgency
 
 # An estimate is overdue after this many steps. A fast clock outruns a tick, hence the floor.
@@ -30,6 +30,7 @@ class _Known(NamedTuple):
 
     present: object
     setup: Setup
+    expected: Expectation
     progress: answers.Progress | None
 
 
@@ -78,11 +79,16 @@ class Cards:
         live = self._engine.twins.live(stored)
         present = live.present if live else None
         known = self._known.get(stored.reactor)
-        if known is None or present is None or known.present is not present:
-            setup = live.setup if live else Setup.load(self._store, stored)
-            stands = standing(self._store, stored, setup, self._zone)
-            known = _Known(present, setup, stands.progress if stands else None)
-            self._known[stored.reactor] = known
+        if known and present and known.present is present:
+            return known
+        setup = live.setup if live else Setup.load(self._store, stored)
+        if known and known.present and known.setup is setup:
+            expected = known.expected  # the costliest part to read, and the same at every step
+        else:
+            expected = Expectation(self._store, stored)
+        stands = standing(self._store, stored, setup, expected, self._zone)
+        known = _Known(present, setup, expected, stands.progress if stands else None)
+        self._known[stored.reactor] = known
         return known
 
     def _course(

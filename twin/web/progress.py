@@ -20,13 +20,27 @@ _BOTTLE_LOAD, _PILOT_LOAD = 1.0, 500.0
 _PILOT_FLOOR = 2.0
 
 
+class Expectation:
+    """The methane that was forecast when a batch was loaded."""
+
+    def __init__(self, store: Store, stored: StoredBatch) -> None:
+        plan = outlook.load_plan(store, stored)
+        self._curve = np.array([plan.times, plan.methane]) if plan else None
+
+    def by(self, time: float) -> float | None:
+        """Past the forecast's end, its last value."""
+        return None if self._curve is None else float(np.interp(time, *self._curve))
+
+
 class Standing(NamedTuple):
     estimate: Estimate
     summary: outlook.Summary
     progress: answers.Progress
 
 
-def standing(store: Store, stored: StoredBatch, setup: Setup, zone: ZoneInfo) -> Standing | None:
+def standing(
+    store: Store, stored: StoredBatch, setup: Setup, expected: Expectation, zone: ZoneInfo
+) -> Standing | None:
     """None until the batch has first been brought up to date."""
     estimate, summary = store.results.latest(stored), outlook.load_summary(store, stored)
     if estimate is None or summary is None:
@@ -43,7 +57,7 @@ def standing(store: Store, stored: StoredBatch, setup: Setup, zone: ZoneInfo) ->
         vfa_limit=setup.reactor.limits.vfa,
         ph=band("ph_immobile"),
         methane=band("methane"),
-        methane_expected=_expected_methane(store, stored, estimate.time),
+        methane_expected=expected.by(estimate.time),
         methane_at_end=summary.methane_at_end,
         souring_probability=values["souring_probability"],
         sours_at=local(summary.sours_at, zone),
@@ -75,7 +89,7 @@ def batch_result(
         load=batch.model_dump(mode="json", exclude_unset=True, exclude_none=True),
         mass=_mass(batch),
         methane=latest.values["methane"] if latest else None,
-        methane_expected=_expected_methane(store, stored, latest.time) if latest else None,
+        methane_expected=Expectation(store, stored).by(latest.time) if latest else None,
         alerts=list(dict.fromkeys(title(event.name, event.severity) for event in raised)),
     )
 
@@ -91,9 +105,3 @@ def size_of(reactor: Reactor, batch: Batch | None) -> answers.Size:
 
 def _mass(batch: Batch) -> float:
     return sum(solid.mass for solid in batch.solids)
-
-
-def _expected_methane(store: Store, stored: StoredBatch, time: float) -> float | None:
-    """What the forecast at loading said of `time`, or of its own end if that is earlier."""
-    plan = outlook.load_plan(store, stored)
-    return float(np.interp(time, plan.times, plan.methane)) if plan else None

@@ -9,7 +9,7 @@ import numpy as np
 
 from connectors.store import Store
 from connectors.store.batches import StoredBatch
-from twin.alerts.acid import SOUR_PH
+from twin.estimation.results import SOUR_PH
 from twin.plant.actions import Action
 from twin.plant.conditioning import Conditioner
 from twin.plant.documents import validate

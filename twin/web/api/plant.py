@@ -15,7 +15,7 @@ from twin.service.engine import Engine
 from twin.service.setup import Setup
 from twin.web import answers, series
 from twin.web.api.common import Twin, TypedTime, time_of
-from twin.web.progress import batch_result, size_of, standing
+from twin.web.progress import Expectation, batch_result, size_of, standing
 from twin.web.sensors import lab_samples, sensor_health
 from twin.web.wording import local
 
@@ -57,7 +57,7 @@ def reactor_detail(
         detail.card.size = size_of(setup.reactor, setup.batch)
         detail.lab = lab_samples(engine, stored)
         detail.actions = series.actions(store, stored, setup)
-        if stands := standing(store, stored, setup, zone):
+        if stands := standing(store, stored, setup, Expectation(store, stored), zone):
             detail.progress, detail.estimate = stands.progress, dict(stands.estimate.values)
             detail.statement = stands.summary.assessment.statement
     return detail

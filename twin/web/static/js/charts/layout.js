@@ -6,7 +6,7 @@ import { colour } from "./canvas.js";
 const FORECAST_DASH = [6, 4];
 const FEW_DOTS = 12; // and as many again for each week: lab samples, as against a probe's readings
 
-export function layOut({ traces, unit }) {
+export function layOut({ traces, unit, cropsBands = false }) {
   const tables = [];
   const series = [{}];
   const bands = [];
@@ -16,17 +16,17 @@ export function layOut({ traces, unit }) {
     return series.push({ points: { show: false }, spanGaps: true, ...style }) - 1;
   }
 
-  function addBand({ times, low, high }, name, opacity) {
+  function addBand({ times, low, high }, name, opacity, setsScale) {
     if (!low) return;
-    const edge = { width: 0, stroke: "transparent", pxAlign: 0 };
+    const edge = { width: 0, stroke: "transparent", pxAlign: 0, auto: setsScale };
     const edges = [high, low].map((values) => add({ times, values }, edge));
     bands.push({ series: edges, fill: () => colour(name, opacity) });
   }
 
   // From the back to the front: bands, bars, a probe's many dots, lines, and then the lab's few.
   traces.forEach(({ colour: name, line, ahead }, index) => {
-    if (line) addBand(line, name, 0.16);
-    if (ahead) addBand(ahead, name, index === 0 ? 0.12 : 0.06);
+    if (line) addBand(line, name, 0.16, !cropsBands);
+    if (ahead) addBand(ahead, name, index === 0 ? 0.12 : 0.06, true);
   });
   for (const { colour: name, bars, dots = [] } of traces) {
     if (bars) add(bars, barStyle(name));

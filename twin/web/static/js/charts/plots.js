@@ -64,6 +64,7 @@ export function batchPlots(series, { card, sensors, has_tank: hasTank }) {
     {
       title: "Gas flow",
       unit: units.gasFlow,
+      cropsBands: true, // that of the first hour would flatten the whole batch
       traces: [
         trace("All gas", "first", "gas_flow"),
         dots("Measured", "third", "gas_flow"),
@@ -124,6 +125,7 @@ export function batchPlots(series, { card, sensors, has_tank: hasTank }) {
   return plots.filter(Boolean).map((plot) => ({ ...plot, traces: plot.traces.filter(Boolean) }));
 }
 
+/** From the first full window on; before there is one, the newest point alone. */
 function trailingMean(line, window) {
   if (!line) return undefined;
   const { times, values } = line;
@@ -134,7 +136,8 @@ function trailingMean(line, window) {
     );
     return recent.reduce((sum, value) => sum + value) / recent.length;
   };
-  return { times, values: times.map(mean) };
+  const full = times.findIndex((time) => time >= times[0] + window);
+  return { times: times.slice(full), values: times.map(mean).slice(full) };
 }
 
 /** The forecast from where the estimate ends, since it may have been made some steps before. */

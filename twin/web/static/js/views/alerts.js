@@ -70,7 +70,7 @@ export function standingAlert(alert, withReactor = false) {
 
 function story({ severity, raised, acknowledged, shelved_until: shelved }) {
   return [
-    `${inWords(severity)} since ${moment(raised)}`,
+    `${inWords(severity)} · raised ${moment(raised)}`,
     acknowledged && `acknowledged ${ago(acknowledged)}`,
     shelved && `shelved until ${moment(shelved)}`,
   ]

@@ -5,6 +5,7 @@ import { keyFigure } from "../parts.js";
 import { daysAway, seconds, shortDate } from "../time.js";
 import { PERCENT, PLAIN, UNITS, amount, chance, figure } from "../units.js";
 
+export const SOUR_PH = 6.3;
 const GAUGE_SPAN = 2; // in limits
 const LEAST_TO_COMPARE = 0.02; // of the methane to come; before that, a share says nothing
 
@@ -38,7 +39,7 @@ export function methaneFigure(progress, size, withEnd = false) {
 
 export function souringFigure({ souring_probability: probability, sours_at: time, time: made }) {
   const isAhead = time && probability >= 0.25 && seconds(time) > seconds(made);
-  const note = isAhead ? `likeliest on ${shortDate(time)}` : "";
+  const note = isAhead ? `likeliest on ${shortDate(time)}` : "within a week";
   return keyFigure("Chance of souring", chance(probability), "", note);
 }
 
@@ -46,8 +47,10 @@ export function unloadFigure(progress, batch, withRange = false) {
   const { unload_at: time, unload_earliest: earliest, unload_latest: latest } = progress;
   if (!time) return keyFigure("Unload", shortDate(batch.planned_end), "", "as planned");
   // Methane also dwindles when a bed sours, and that date is nothing to plan for.
-  if (progress.souring_probability >= 0.5)
-    return keyFigure("Unload", shortDate(time), "", "if it sours");
+  if (progress.souring_probability >= 0.5) {
+    const condition = progress.ph.value < SOUR_PH ? "if still sour" : "if it sours";
+    return keyFigure("Unload", shortDate(time), "", condition);
+  }
   const [first, last] = [earliest, latest].map((end) => end && shortDate(end));
   const spread = first !== last && (last ? `${first} to ${last}` : `${first} at the earliest`);
   return keyFigure("Unload", shortDate(time), "", daysAway(time), withRange && first && spread);

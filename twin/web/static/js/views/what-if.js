@@ -19,8 +19,8 @@ import {
   chance,
   figure,
 } from "../units.js";
+import { SOUR_PH } from "./figures.js";
 
-const SOUR_PH = 6.3;
 const REPEAT_AFTER = 20000; // ms, at the soonest, since a search for the remedy is costly
 const STYLES = [
   { colour: "third", dash: [8, 4] },
