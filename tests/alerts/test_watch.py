@@ -47,7 +47,7 @@ def test_states_are_never_changed_and_do_not_grow():
     ("vfa_now", "gas_until", "said"),
     [
         (12.0, 99, "VFA in the bed is about 12.0 g/L"),
-        (5.5, 99, "This seems to be passing"),
+        (6.5, 99, "This seems to be passing"),
         (12.0, 29, "This cannot be checked at present"),
     ],
 )
@@ -56,7 +56,7 @@ def test_a_standing_alert_is_restated_for_the_present(vfa_now, gas_until, said):
     (raised,) = watch(
         30,
         gas=without(steady_gas(), gas_until),
-        estimate=lambda hour: {"vfa_immobile": 7.0 if hour < 20 else vfa_now},
+        estimate=lambda hour: {"vfa_immobile": 9.0 if hour < 20 else vfa_now},
         restated=restated,
     )
     assert restated["vfa_high"].message.startswith(said)

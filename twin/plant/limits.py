@@ -9,7 +9,7 @@ from twin.plant.units import DAY, HOUR, MINUTE, Concentration, Duration, Fractio
 
 
 class Limits(Section):
-    vfa: Concentration = Field(6.0, gt=0)  # in the bed's micropore water
+    vfa: Concentration = Field(7.0, gt=0)  # in the bed; a healthy early peak stays under this
     souring_probability: Fraction = Field(0.5, gt=0, lt=1)
     temperature_min: Temperature = 33.0
     temperature_max: Temperature = 43.0
