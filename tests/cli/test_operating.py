@@ -9,8 +9,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+from tests.support.page import open_site, plant_with
 from tests.support.rig import BATCH, PILOT, START, day, pilot_readings
-from tests.support.running_twin import pilot_plant, running_twin
 from tests.support.servers import free_port
 from twin.alerts.watch import Alert
 from twin.cli import importing
@@ -30,8 +30,8 @@ def start_twin(tmp_path, monkeypatch):
     with ExitStack() as stack:
 
         def start(*further_reactors, now=NOW, **web):
-            plant = pilot_plant(*further_reactors, **web)
-            rig = stack.enter_context(running_twin(tmp_path / "data", plant, now))
+            plant = plant_with(["r1", *further_reactors], **web)
+            rig = stack.enter_context(open_site(tmp_path / "data", plant, now=now))
             monkeypatch.setenv("LEACHTWIN_URL", rig.url)
             return rig
 

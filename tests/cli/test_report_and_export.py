@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 from tests.support.browser import PHONE, chromium
+from tests.support.page import plant_with
 from tests.support.rig import BATCH, PILOT, Rig, changed_plant, day, moment, pilot_readings
-from tests.support.running_twin import pilot_plant
 from twin.cli.main import COMMANDS
 from twin.estimation.results import COLUMNS
 from twin.plant.actions import Action
@@ -24,7 +24,7 @@ NOTE = '=HYPERLINK("x") <script>document.title = "ran"</script> {{ 7 * 7 }} $\\a
 @pytest.fixture(scope="module")
 def twin(tmp_path_factory):
     """It owns its folder, as a running twin does. r1 has had a batch, and r2 only records."""
-    rig = Rig(tmp_path_factory.mktemp("data"), pilot_plant("r2"), day(DAYS + 1))
+    rig = Rig(tmp_path_factory.mktemp("data"), plant_with(["r1", "r2"]), day(DAYS + 1))
     rig.desk.add_readings("r1", pilot_readings(DAYS + 1))
     rig.desk.add_readings("r2", [Reading(day(1) + 0.25, "temperature", -1.25)])
     rig.desk.start_batch(BATCH.model_copy(update={"name": NAME}))

@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 import httpx
 
-from tests.support.rig import BATCH, Rig, changed_plant, pilot_readings
+from tests.support.rig import BATCH, START, Rig, changed_plant, pilot_readings
 from tests.support.servers import wait_until
 from twin.alerts.watch import Alert
 from twin.service.runtime import serve
@@ -57,8 +57,8 @@ class Site(Rig):
 
 
 @contextmanager
-def open_site(folder, plant=None, simulated=False):
-    site = Site(folder, plant or plant_with())
+def open_site(folder, plant=None, simulated=False, now=START):
+    site = Site(folder, plant or plant_with(), now)
     try:
         with site.serving(simulated):
             yield site
