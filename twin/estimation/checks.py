@@ -59,11 +59,12 @@ def verdict(
 ) -> tuple[dict[str, Record], list[str]]:
     """Blame a sensor that alone is far off. Returns the records, and whom the filter has lost.
 
-    It is lost if two kinds of sensor contradict it, or two samples in a row, or a gas meter.
+    It is lost if two kinds of sensor contradict it, or two samples in a row, or the first meter.
     """
     far = [name for name, record in records.items() if _is_far_off(record, gauges[name].measures)]
     kinds = {_WITNESS.get(gauges[name].measures, gauges[name].measures) for name in far}
-    is_lost = len(kinds) > 1 or bool(kinds & {Measures.GAS_VOLUME, Measures.VFA})
+    is_main_meter = any(gauges[n].measures in GAS_METERS and not gauges[n].noise.slip for n in far)
+    is_lost = len(kinds) > 1 or Measures.VFA in kinds or is_main_meter
     judged = dict(records)
     for name in far:
         judged[name] = records[name]._replace(strikes=0, at_odds=not is_lost)

@@ -95,7 +95,8 @@ def _root(covariance: Array) -> Array:
     """A square root. Factors come first in it, so that each keeps its random number over time."""
     flipped = covariance[::-1, ::-1]
     try:
-        return np.linalg.cholesky(flipped + np.diag(1e-9 * flipped.diagonal() + 1e-12))[::-1]
+        lifted = flipped + np.diag(1e-9 * flipped.diagonal() + 1e-12)
+        return np.linalg.cholesky(lifted).astype(float)[::-1]
     except np.linalg.LinAlgError:
         values, vectors = np.linalg.eigh(covariance)
         return vectors * np.sqrt(np.maximum(values, 0.0))

@@ -29,17 +29,19 @@ class Pace(NamedTuple):
     until: float  # this age of the batch
     update: float  # the time between updates of the filter
     outlook: float  # and between renewals of the outlook, while its premises hold
+    pairs: int  # of members in the outlook
 
 
 # A young batch changes by the hour, an old one by the day.
 PACES = (
-    Pace(2 * DAY, 1 * HOUR, 3 * HOUR),
-    Pace(6 * DAY, 2 * HOUR, 6 * HOUR),
-    Pace(np.inf, 3 * HOUR, 12 * HOUR),
+    Pace(2 * DAY, 1 * HOUR, 3 * HOUR, 32),
+    Pace(6 * DAY, 2 * HOUR, 6 * HOUR, 24),
+    Pace(np.inf, 3 * HOUR, 12 * HOUR, 16),
 )
 # Relative errors that no sensor can reveal, such as that of the gas meter's calibration.
-LEAST_ERROR = {"methane": 0.02, "methane_flow": 0.03, "gas_flow": 0.03, "vfa_immobile": 0.02}
-OUTLOOK_PAIRS, FORECAST_PAIRS = 16, 40
+LEAST_ERROR = {"methane": 0.02, "methane_flow": 0.03, "gas_flow": 0.03}
+HIGHEST = {"methane_fraction": 1.0, "ph_immobile": 14.0, "ph_tank": 14.0}
+FORECAST_PAIRS, REMEDY_PAIRS = 40, 16
 SPENT_BELOW = 0.005  # of the load's methane potential in a day, without `unload_below`
 SOLUBLE = 100.0  # kg of sodium bicarbonate in a m3 of water
 TEMPERATURE_BAND = {True: 0.5, False: 2.0}  # K to either side, by whether it is measured
@@ -49,6 +51,7 @@ _SHOWN = [name for name in COLUMNS if name in COLUMN]
 _SHOWN_COLUMNS = [COLUMN[name] for name in _SHOWN]
 _IS_FIELD = np.array([[True, COLUMNS[name].banded, COLUMNS[name].banded] for name in _SHOWN])
 _FIELDS = np.array([[name + suffix for suffix in SUFFIXES] for name in _SHOWN])[_IS_FIELD].tolist()
+_HIGHEST = np.array([[HIGHEST.get(name, np.inf)] for name in _SHOWN])
 _VFA_BAND = ("vfa_immobile_low", "vfa_immobile", "vfa_immobile_high")
 _LEAST_ERROR = np.array([LEAST_ERROR.get(name, 0.0) for name in COLUMN])
 
@@ -139,7 +142,7 @@ class Estimator:
         return forecasting.forecast_of(course, self._unload_below)
 
     def remedy(self, belief: Belief) -> Remedy:
-        members = self._ensemble.draw(belief.posterior.bank, OUTLOOK_PAIRS, belief.spells)
+        members = self._ensemble.draw(belief.posterior.bank, REMEDY_PAIRS, belief.spells)
         drive, estimate = belief.drive, self.describe(belief)
         is_sour = estimate["ph_immobile_low"] < SOUR_PH
         grace = remedies.TIME_TO_RECOVER if is_sour else 0.0
@@ -182,7 +185,8 @@ class Estimator:
         # Until the next update, the values follow the model.
         period = _pace(drive.time - self._start + 1).update
         change = weights @ (self._ensemble.means_after(period, posterior.bank, drive) - outputs)
-        trends = np.maximum(change[_SHOWN_COLUMNS, None], -0.9 * values) / period
+        values = np.minimum(values, _HIGHEST)
+        trends = change[_SHOWN_COLUMNS, None].clip(-0.9 * values, _HIGHEST - values) / period
         low, middle, high = values[_SHOWN.index("vfa_immobile"), [1, 0, 2]].tolist()
         assessment = checks.assessment(
             (low, middle, high), posterior.records, self._gauges, posterior.recoveries
@@ -190,7 +194,7 @@ class Estimator:
         return Summary(values[_IS_FIELD], trends[_IS_FIELD], assessment)
 
     def _look_ahead(self, posterior: Posterior, drive: Drive) -> Outlook:
-        members = self._ensemble.draw(posterior.bank, OUTLOOK_PAIRS)
+        members = self._ensemble.draw(posterior.bank, _pace(drive.time - self._start).pairs)
         course = self._ensemble.run(members, drive, drive.time + OUTLOOK_TIMES, _UNCHANGED)
         return forecasting.outlook_of(course, self._premises(posterior, drive))
 

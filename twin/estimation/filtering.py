@@ -21,7 +21,7 @@ from twin.estimation.innovations import TOTALS, UNEXPLAINED, Innovation, Predict
 from twin.estimation.linearisation import Change, Linearised, linearise
 from twin.estimation.loading import Load
 from twin.estimation.operations import apply
-from twin.estimation.recovery import recovered
+from twin.estimation.recovery import recovered, uncorrelated
 from twin.estimation.uncertainty import Mode
 from twin.model import states as s
 from twin.model.constants import MOLAR_VOLUME, Array
@@ -90,6 +90,15 @@ class Filter:
         return Posterior(self._batch.start.timestamp(), bank, model.outputs, deviations, records, 0)
 
     def update(self, prior: Posterior, span: Span) -> Posterior:
+        try:
+            return self._update(prior, span)
+        except np.linalg.LinAlgError:
+            # Absurd readings can leave covariances that rounding has made indefinite.
+            bank = prior.bank._replace(covariances=uncorrelated(prior.bank.covariances))
+            prior = prior._replace(bank=bank, recoveries=prior.recoveries + 1)
+            return self._update(prior, span._replace(tallies={}))
+
+    def _update(self, prior: Posterior, span: Span) -> Posterior:
         run = self._change(span.spells, span.temperature)
         mixed = banks.mixed(prior.bank, (span.end - prior.time) / DAY)
         bank, prediction = self._predict(mixed, run, prior.time, span)
@@ -139,6 +148,10 @@ class Filter:
 
         noise = self.drift(bank.modes, self.coordinates.stretch(amounts))
         noise[:, TOTALS, TOTALS] += self._unexplained_gas(model.outputs)
+        for gauge in self._zeroed:
+            if gauge.noise.slip:
+                slip = gauge.noise.slip * DAY * (trends @ gauge.weights) / gauge.size
+                noise[:, gauge.zero, gauge.zero] += slip**2
         covariances = bank.covariances + seconds / DAY * noise
         noisy = Bank(bank.weights, bank.means.copy(), covariances, bank.modes)
         return noisy, Prediction(span.end, model, trends)

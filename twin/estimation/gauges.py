@@ -34,6 +34,7 @@ class Noise(NamedTuple):
     lasting: float  # what averaging over an hour leaves, with the model's own error
     offset: float = 0.0  # of the zero at the start; that of a scale comes from its first reading
     drift: float = 0.0  # of the zero in a day
+    slip: float = 0.0  # the same for a meter, as a share of the day's gas
     freedom: float = 4.0  # of the Student-t distribution: the fewer, the more outliers
 
 
@@ -46,6 +47,7 @@ NOISE = {
     **dict.fromkeys(SCALES, Noise(0.005, 0.0, 0.015, drift=0.002)),
     **dict.fromkeys(GAS_METERS, Noise(0.0, 0.0, 0.003)),
 }
+FURTHER_METER_SLIP = 0.1  # no two meters agree, so the first one sets the total
 GAS_JITTER = 0.01  # the error of a meter's total, in days of methane flow
 FRESH_JITTER = 0.1  # more of it, in days of gas flow, while the gas space is full of air
 DEEPLY_SOUR = 5.6  # pH
@@ -83,6 +85,8 @@ def gauges_of(reactor: Reactor, load: Load) -> dict[str, Gauge]:
         noise, size = NOISE[sensor.measures], 1.0
         if sensor.measures in GAS_METERS:
             size = float(load.constants["gas_space"][0])
+            if any(gauge.measures in GAS_METERS for gauge in gauges.values()):
+                noise = noise._replace(slip=FURTHER_METER_SLIP)
         elif sensor.measures in SCALES:
             size = float(water * weights.max())
         has_zero = sensor.measures in (*GAS_METERS, *SCALES, Measures.PH)

@@ -64,7 +64,7 @@ def compare(
             innovations[name] = innovation
             expected = _expected_variance(bank, innovation)
             records[name] = checks.scored(record, gauge, _score(bank, innovation.value, expected))
-            if gauge.measures in GAS_METERS:
+            if gauge.measures in GAS_METERS and not gauge.noise.slip:
                 _admit_gas(bank, innovation, expected)
     return innovations, records
 

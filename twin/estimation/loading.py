@@ -125,7 +125,7 @@ def _add_solids(
 ) -> None:
     """Everything that the solids bring starts in the micropores."""
     masses = np.array([mass for mass, _ in solids])
-    kinds = np.rec.fromrecords([kind for _, kind in solids], names=list(Feedstock._fields))
+    kinds: Any = Feedstock(*np.array([kind for _, kind in solids]).T)  # an array in each field
     water = masses * np.maximum(1 - kinds.total_solids, 0.01) / 1000
     cod = potential_of(masses, kinds) * values["degradable"] * COD_PER_METHANE
     fast, slow = cod * kinds.fast, cod * (1 - kinds.soluble - kinds.fast)

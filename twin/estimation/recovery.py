@@ -18,7 +18,7 @@ def recovered(
 ) -> Bank:
     """Far less sure of everything, and with the VFA in g/L that samples show it to be missing.
 
-    No linear correction leads from a trace of acid to grams of it, so that is put in by hand.
+    No linear correction leads from a trace of acid to grams of it, so that is put in directly.
     """
     amounts, means = coordinates.amounts(bank.means), bank.means.copy()
     if missing_vfa is not None:
@@ -26,6 +26,10 @@ def recovered(
         means[:, MODEL] = encode(amounts, coordinates.scale)
     rows = coordinates.directions(uncertainty.LOST) * coordinates.stretch(amounts)[:, None]
     return bank._replace(means=means, covariances=bank.covariances + rows.mT @ rows)
+
+
+def uncorrelated(covariances: Array) -> Array:
+    return np.abs(covariances) * np.eye(covariances.shape[1])
 
 
 def _add_acid(amounts: Array, constants: Constants, concentrations: Array) -> None:

@@ -80,14 +80,14 @@ SPLIT = {"methanogens": 3, "hydrolysis": 2}
 DRIFT = {
     "fast hydrolysis": Cause([s.FAST_RATE], 0.05),
     "slow hydrolysis": Cause([s.SLOW_RATE], 0.02),
-    "activity": Cause([s.ACTIVITY], 0.04),
+    "activity": Cause([s.ACTIVITY], 0.025),
     "acidogens": Cause(_all(s.ACIDOGENS), 0.05),
     "acid tolerance": Cause([s.ACID_TOLERANCE], 0.015),
     "hydrogen": Cause([s.HYDROGEN_SHARE], 0.02),
-    "bed's acids": Cause(_bed(s.VFA), 0.015),
-    "tank's acids": Cause(_tank(s.VFA), 0.015),
+    "bed's acids": Cause(_bed(s.VFA), 0.013),
+    "tank's acids": Cause(_tank(s.VFA), 0.013),
     "buffer": Cause(_all(s.CATIONS, s.CARBON), 0.005),
-    "bed's carbon": Cause(_bed(s.CARBON), 0.02),
+    "bed's carbon": Cause(_bed(s.CARBON), 0.05),
     "tank's carbon": Cause(_tank(s.CARBON), 0.02),
     "contact": Cause([s.CONTACT], 0.04),
     "CO2": Cause([s.CO2_YIELD], 0.005),
@@ -107,7 +107,7 @@ ONSET = {Mode.POISONED: 0.01, Mode.SHIFTING: 0.003, Mode.PROBE_DRIFTING: 0.002}
 RETURN = 0.7
 ACTION_ERROR = 0.25  # of the amount that an operator has recorded
 PROBE_RUNAWAY = 0.3  # pH in a day, of a probe that is failing
-UNEXPLAINED_GAS = 0.015  # of a day's gas, in a day
+UNEXPLAINED_GAS = 0.014  # of a day's gas, in a day
 
 # Added when the filter has lost track.
 LOST = [
