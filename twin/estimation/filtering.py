@@ -91,8 +91,9 @@ class Filter:
 
     def update(self, prior: Posterior, span: Span) -> Posterior:
         try:
-            return self._update(prior, span)
-        except np.linalg.LinAlgError:
+            with np.errstate(invalid="raise"):
+                return self._update(prior, span)
+        except (np.linalg.LinAlgError, FloatingPointError):
             # Absurd readings can leave covariances that rounding has made indefinite.
             bank = prior.bank._replace(covariances=uncorrelated(prior.bank.covariances))
             prior = prior._replace(bank=bank, recoveries=prior.recoveries + 1)
