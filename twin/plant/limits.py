@@ -10,7 +10,7 @@ from twin.plant.units import DAY, HOUR, MINUTE, Concentration, Duration, Fractio
 
 class Limits(Section):
     vfa: Concentration = Field(7.0, gt=0)  # in the bed; a healthy early peak stays under this
-    souring_probability: Fraction = Field(0.5, gt=0, lt=1)
+    souring_probability: Fraction = Field(0.7, gt=0, lt=1)
     temperature_min: Temperature = 33.0
     temperature_max: Temperature = 43.0
     warm_up: Duration = Field(4 * DAY, ge=0)  # allowed for reaching the range after loading
