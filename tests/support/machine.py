@@ -4,9 +4,10 @@ import resource
 import subprocess
 from contextlib import suppress
 from datetime import datetime
+from email.utils import parsedate_to_datetime
 from time import time
 
-from tests.support.servers import program
+from tests.support.servers import program, wait_until
 
 
 class SmallDisk:
@@ -51,19 +52,29 @@ class SteppedClock:
     """Gives the twin's process a system clock of its own, through libfaketime."""
 
     def __init__(self, site, moment):
-        self._file = site.folder / "clock"
-        self.set(moment)
+        self._site, self._file = site, site.folder / "clock"
+        self._write(moment)
         ask = [program("faketime", "faketime"), "-m", "-f", "+0", "printenv", "LD_PRELOAD"]
         # Under libfaketime 0.9.10, Python's time.sleep fails with EINVAL.
         site.prelude += "\nimport threading, time; time.sleep = threading.Event().wait\n"
         site.environment |= {
             "LD_PRELOAD": subprocess.check_output(ask, text=True).strip(),
             "FAKETIME_TIMESTAMP_FILE": str(self._file),
-            "FAKETIME_NO_CACHE": "1",
+            "FAKETIME_CACHE_DURATION": "1",
             "FAKETIME_DONT_FAKE_MONOTONIC": "1",
         }
 
     def set(self, moment):
+        """Step the running twin's clock, and wait until its HTTP answers show that."""
+
+        def has_stepped():
+            shown = parsedate_to_datetime(self._site.get("/healthz").headers["Date"])
+            return abs((shown - datetime.fromisoformat(moment)).total_seconds()) < 600
+
+        self._write(moment)
+        wait_until(has_stepped, f"the clock to show {moment}", pause=0.2)
+
+    def _write(self, moment):
         draft = self._file.with_suffix(".new")
         draft.write_text(f"{datetime.fromisoformat(moment).timestamp() - time():+.0f}")
         draft.replace(self._file)

@@ -11,6 +11,8 @@ import shutil
 import socket
 import subprocess
 import time
+from contextlib import suppress
+from itertools import cycle, islice
 
 import httpx
 
@@ -18,6 +20,11 @@ from tests.support.mqtt_clients import Publisher
 from twin.resources import shipped
 
 HOST = "127.0.0.1"
+
+# Each process has its own block, below the ports that the system gives to outgoing connections.
+# So nothing takes a server's port while a test has that server stopped.
+_FIRST_PORT = 12_000 + os.getpid() % 100 * 200
+_PORTS = cycle(range(_FIRST_PORT, _FIRST_PORT + 200))
 
 
 def wait_until(condition, what="the condition", timeout=90.0, pause=0.005):
@@ -32,9 +39,11 @@ def wait_until(condition, what="the condition", timeout=90.0, pause=0.005):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind((HOST, 0))
-        return probe.getsockname()[1]
+    for port in islice(_PORTS, 200):
+        with suppress(OSError), socket.socket() as probe:
+            probe.bind((HOST, port))
+            return port
+    raise AssertionError("found no free port")
 
 
 def is_listening(port):

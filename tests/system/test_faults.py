@@ -183,8 +183,8 @@ def test_clock_steps_and_both_changes_of_daylight_saving_time(site, undisturbed)
     moments = {
         "2026-10-25T00:30:00Z": "2026-10-25T02:30:00",
         "2026-10-25T01:30:00Z": "2026-10-25T02:30:00",
-        "2026-03-29T00:59:00Z": "2026-03-29T01:59:00",
-        "2026-03-29T01:01:00Z": "2026-03-29T03:01:00",
+        "2026-03-29T00:45:00Z": "2026-03-29T01:45:00",
+        "2026-03-29T01:15:00Z": "2026-03-29T03:15:00",
     }
     readings = pilot_messages(DAYS)
     clock = SteppedClock(
