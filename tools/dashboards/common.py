@@ -1,7 +1,7 @@
 """The queries, units and colours that the dashboards share."""
 
 from tools.dashboards.grafana import Json, Series, steps, style, table, words
-from twin.alerts.acid import SOUR_PH
+from twin.estimation.results import SOUR_PH
 from twin.plant.limits import Limits
 
 PLANT = '"plant" =~ /^$plant$/'

@@ -9,12 +9,12 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from twin import __version__
-from twin.alerts.acid import SOUR_PH
 from twin.alerts.wording import span, volume
 from twin.analysis.amounts import figure, gas_scale, mass_scale
 from twin.analysis.report_plots import plots
 from twin.analysis.report_record import Record, cod_pools
 from twin.estimation.loading import feedstock_of, potential_of
+from twin.estimation.results import SOUR_PH
 from twin.plant.actions import Action
 from twin.plant.batch import Solid
 from twin.plant.sensors import Measures

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from twin.alerts.acid import SOUR_PH
 from twin.analysis.amounts import gas_scale, mass_scale, volume_scale
 from twin.analysis.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, as_svg, label, new_figure
 from twin.analysis.report_record import Curves, Record, cod_pools, metered_flow
+from twin.estimation.results import SOUR_PH
 from twin.model.constants import Array
 from twin.plant.actions import ActionKind
 from twin.plant.sensors import Measures

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from math import sin
 from typing import Any, NamedTuple
 
-from twin.alerts.acid import SOUR_PH
+from twin.estimation.results import SOUR_PH
 from twin.model.parameters import PARAMETERS
 from twin.plant.batch import Batch, parse_batch
 from twin.plant.config import Plant, Reactor, parse_plant

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from connectors.store.batches import StoredBatch
-from twin.alerts.acid import SOUR_PH
+from twin.estimation.results import SOUR_PH
 from twin.plant.units import HOUR
 from twin.service.demo.show import Demo
 
