@@ -14,7 +14,7 @@ test: lint servers
 lint: .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 bench: .venv/has-test servers
@@ -38,5 +38,5 @@ servers:
 	@touch $@
 
 .venv/has-test: .venv/has-pip pyproject.toml constraints.txt
-	$(PIP) --editable '.[test]'
+	$(PIP) --no-compile --editable '.[test]'
 	@touch $@ .venv/has-product

@@ -13,13 +13,14 @@ import subprocess
 import time
 from contextlib import suppress
 from itertools import cycle, islice
+from pathlib import Path
 
 import httpx
 
 from tests.support.mqtt_clients import Publisher
-from twin.resources import shipped
 
 HOST = "127.0.0.1"
+DEPLOY = Path(__file__).parents[2] / "deploy"
 
 # Each process has its own block, below the ports that the system gives to outgoing connections.
 # So nothing takes a server's port while a test has that server stopped.
@@ -122,7 +123,7 @@ class Mosquitto(Server):
         passwords.write_text("".join(f"{name}:{word}\n" for name, word in self.users.items()))
         if users:
             subprocess.run([program("mosquitto_passwd", "mosquitto"), "-U", passwords], check=True)
-        lines = (shipped("deploy") / "mosquitto" / "mosquitto.conf").read_text().splitlines()
+        lines = (DEPLOY / "mosquitto" / "mosquitto.conf").read_text().splitlines()
         settings = dict(line.split(maxsplit=1) for line in lines if line[:1].isalpha())
         settings |= {
             "listener": f"{self.port} {HOST}",

@@ -19,8 +19,7 @@ import httpx
 from connectors.store import Store
 from tests.support.influx_front import InfluxFront
 from tests.support.mqtt_clients import Subscriber
-from tests.support.servers import HOST, InfluxDB, Mosquitto, free_port, wait_until
-from twin.resources import shipped
+from tests.support.servers import DEPLOY, HOST, InfluxDB, Mosquitto, free_port, wait_until
 
 PILOT = Path(__file__).parents[1] / "data" / "pilot"
 START = datetime.fromisoformat("2026-03-02T08:00:00Z").timestamp()
@@ -239,7 +238,7 @@ class Site:
         return len(self.journal()) >= messages
 
     def _plant(self):
-        text = (shipped("deploy") / "plant" / "plant.toml").read_text()
+        text = (DEPLOY / "plant" / "plant.toml").read_text()
         changes = {
             '"mosquitto"': f'"{HOST}"',
             "port = 1883": f"port = {self.broker.port}",

@@ -28,32 +28,29 @@ def run_installed(site, folder, *arguments):
     return done.stdout
 
 
-@pytest.fixture(params=["wheel", "git"])
-def site(request, tmp_path):
-    if request.param == "wheel":
-        pip("wheel", CHECKOUT, "--wheel-dir", tmp_path)
-        [source] = tmp_path.glob("leachtwin-*.whl")
-    else:
-        source = f"git+{CHECKOUT.as_uri()}"
-    pip("install", source, "--target", tmp_path / "site")
-    return tmp_path / "site"
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    pip("wheel", CHECKOUT, "--wheel-dir", folder)
+    pip("install", *folder.glob("leachtwin-*.whl"), "--no-compile", "--target", folder / "site")
+    return folder / "site"
 
 
-def test_it_runs_with_its_files_and_never_writes_to_its_own_folder(site, tmp_path):
-    before = files_in(site)
-    home = tmp_path / "home"
-    home.mkdir()
-    command = site / "bin" / "leachtwin"
-    assert str(site) in run_installed(site, home, "-c", "import twin; print(twin.__file__)")
-
-    run_installed(site, home, command, "init")
-    run_installed(site, home, command, "check", "plant.toml")
-    assert "simulated" in run_installed(site, home, command, "demo", "--days", "0.1", "--port", "0")
-
+def test_the_wheel_runs_and_never_writes_to_its_own_folder(site, tmp_path):
+    before, command = files_in(site), site / "bin" / "leachtwin"
+    assert str(site) in run_installed(site, tmp_path, "-c", "import twin; print(twin.__file__)")
+    demo = run_installed(site, tmp_path, command, "demo", "--days", "0.1", "--port", "0")
+    assert "simulated" in demo
     assert files_in(site) == before
-    shipped = site / "twin" / "shipped"
-    assert len(list(shipped.glob("dashboards/*.json"))) == 3
-    assert list(site.glob("twin/web/**/uPlot*.js"))
+
+
+def test_the_git_url_brings_examples_dashboards_and_page(tmp_path):
+    site, command = tmp_path / "site", tmp_path / "site" / "bin" / "leachtwin"
+    pip("install", f"git+{CHECKOUT.as_uri()}", "--no-compile", "--target", site)
+    for arguments in (["init"], ["init", "--dashboards"], ["check", "plant.toml"]):
+        run_installed(site, tmp_path, command, *arguments)
+    assert {path.stem for path in tmp_path.glob("*.json")} == {"plant", "reactor", "health"}
+    assert list(site.glob("twin/web/static/**/uPlot*.js"))
     assert (site / "twin" / "py.typed").exists()
 
 

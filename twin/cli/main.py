@@ -1,5 +1,6 @@
 """The `leachtwin` command. Each subcommand is imported only when it is called."""
 
+import gc
 import importlib
 import os
 import sys
@@ -77,6 +78,8 @@ def main(arguments: list[str] | None = None) -> int:
     """Run a command and return its exit status: 0 done, 2 bad input, 1 anything else."""
     # The filter's matrices are small: threads in BLAS would only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # At Python 3.11's default of 700, imports and large answers spend much time in the collector.
+    gc.set_threshold(50_000)
     try:
         app(arguments, prog_name="leachtwin")
     except SystemExit as stop:
