@@ -157,6 +157,7 @@ class Estimator:
         return remedies.find_remedy(means, risk, is_sour)
 
     def _is_due(self, last: float, now: float, period: float) -> bool:
+        """Whether a new period of the batch has begun since `last`, give or take rounding."""
         return (now - self._start + 1e-3) // period > (last - self._start + 1e-3) // period
 
     def _has_sample(self, tallies: Mapping[str, Tally]) -> bool:
@@ -199,9 +200,8 @@ class Estimator:
         return forecasting.outlook_of(course, self._premises(posterior, drive))
 
     def _premises(self, posterior: Posterior, drive: Drive) -> Premises:
-        ph, flow = (posterior.bank.weights @ posterior.outputs)[
-            [PH_IMMOBILE, METHANE_FLOW]
-        ].tolist()
+        outputs = (posterior.bank.weights @ posterior.outputs).tolist()
+        ph, flow = outputs[PH_IMMOBILE], outputs[METHANE_FLOW]
         return Premises(ph, flow, self._driver.mean_flow(drive), self._driver.heading_for(drive))
 
 
