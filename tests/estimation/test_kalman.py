@@ -40,7 +40,7 @@ def test_on_a_linear_system_the_filter_gives_the_exact_posterior():
         change(amounts)
         means[:, MODEL] = encode(amounts, coordinates.scale)
         covariances = kalman.propagate(covariances, model.transitions)
-        evidence += log_likelihoods[0] - np.log(2 * np.pi)
+        evidence += log_likelihoods.sum() - np.log(2 * np.pi)
 
     spread = design @ design.T + np.diag(np.tile(noise, steps))
     gain, onward = design.T @ np.linalg.inv(spread), np.linalg.matrix_power(system, steps)

@@ -32,7 +32,6 @@ from twin.plant.batch import Batch
 from twin.plant.sensors import Measures
 from twin.plant.units import DAY
 
-TEMPERING = 0.5  # errors last from one update to the next, so each is less than new evidence
 FACTOR_LIMIT = 4.5  # on the logarithm of an estimated factor
 WIDEST = 2.0  # relative standard deviation of any state
 LONGEST_STRIDE = 3.0  # relative change of any state in one correction
@@ -178,7 +177,8 @@ class Filter:
         means[:, _FACTORS] = means[:, _FACTORS].clip(
             self._unit - FACTOR_LIMIT, self._unit + FACTOR_LIMIT
         )
-        weights = banks.reweighed(bank.weights, TEMPERING * log_likelihoods)
+        say = [self._gauges[name].noise.say for name in innovations]
+        weights = banks.reweighed(bank.weights, log_likelihoods @ say)
         return Bank(weights, means, covariances, bank.modes)
 
     def _moved(self, bank: Bank, change: Change, model: Linearised) -> tuple[Bank, Array, Array]:

@@ -35,6 +35,7 @@ class Noise(NamedTuple):
     offset: float = 0.0  # of the zero at the start; that of a scale comes from its first reading
     drift: float = 0.0  # of the zero in a day
     slip: float = 0.0  # the same for a meter, as a share of the day's gas
+    say: float = 0.3  # in weighing hypotheses: under 1 where errors last from update to update
     freedom: float = 4.0  # of the Student-t distribution: the fewer, the more outliers
 
 
@@ -42,13 +43,13 @@ NOISE = {
     Measures.METHANE_FRACTION: Noise(0.01, 0.0, 0.015),
     Measures.CO2_FRACTION: Noise(0.01, 0.0, 0.015),
     Measures.PH: Noise(0.03, 0.0, 0.04, offset=0.05, drift=0.015),
-    Measures.VFA: Noise(0.08, 0.08, 0.0, freedom=8.0),
-    Measures.ALKALINITY: Noise(0.1, 0.05, 0.0, freedom=8.0),
-    **dict.fromkeys(SCALES, Noise(0.005, 0.0, 0.015, drift=0.002)),
-    **dict.fromkeys(GAS_METERS, Noise(0.0, 0.0, 0.003)),
+    Measures.VFA: Noise(0.08, 0.08, 0.0, say=1.0, freedom=8.0),
+    Measures.ALKALINITY: Noise(0.1, 0.05, 0.0, say=1.0, freedom=8.0),
+    **dict.fromkeys(SCALES, Noise(0.005, 0.0, 0.015, drift=0.002, say=0.0)),
+    **dict.fromkeys(GAS_METERS, Noise(0.0, 0.0, 0.003, say=0.2)),
 }
 FURTHER_METER_SLIP = 0.1  # no two meters agree, so the first one sets the total
-GAS_JITTER = 0.01  # the error of a meter's total, in days of methane flow
+GAS_JITTER = 0.018  # the error of a meter's total, in days of methane flow
 FRESH_JITTER = 0.1  # more of it, in days of gas flow, while the gas space is full of air
 DEEPLY_SOUR = 5.6  # pH
 SOUR_ERROR, AIR_ERROR = 3.0, 2.0  # what each adds to the model's error in gas, at most

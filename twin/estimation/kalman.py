@@ -20,7 +20,7 @@ class Measurements(NamedTuple):
 class Correction(NamedTuple):
     shifts: Array  # of the means
     covariances: Array
-    log_likelihoods: Array
+    log_likelihoods: Array  # of each measurement, given those before it
 
 
 def propagate(covariances: Array, transitions: Array) -> Array:
@@ -56,5 +56,5 @@ def correct(covariances: Array, measurements: Measurements) -> Correction:
     root = np.linalg.cholesky(explained + identity)
     whitened = np.linalg.solve(root, innovations[:, :, None])[:, :, 0]
     misfit = (freedom + 1) / 2 * np.log1p(whitened**2 / freedom)
-    log_likelihoods = -(misfit + np.log(root.diagonal(axis1=1, axis2=2) * noise)).sum(axis=1)
+    log_likelihoods = -(misfit + np.log(root.diagonal(axis1=1, axis2=2) * noise))
     return Correction(shifts, corrected, log_likelihoods)

@@ -84,12 +84,12 @@ DRIFT = {
     "acidogens": Cause(_all(s.ACIDOGENS), 0.05),
     "acid tolerance": Cause([s.ACID_TOLERANCE], 0.015),
     "hydrogen": Cause([s.HYDROGEN_SHARE], 0.02),
-    "bed's acids": Cause(_bed(s.VFA), 0.013),
-    "tank's acids": Cause(_tank(s.VFA), 0.013),
+    "bed's acids": Cause(_bed(s.VFA), 0.008),
+    "tank's acids": Cause(_tank(s.VFA), 0.008),
     "buffer": Cause(_all(s.CATIONS, s.CARBON), 0.005),
     "bed's carbon": Cause(_bed(s.CARBON), 0.05),
     "tank's carbon": Cause(_tank(s.CARBON), 0.02),
-    "contact": Cause([s.CONTACT], 0.04),
+    "contact": Cause([s.CONTACT], 0.015),
     "CO2": Cause([s.CO2_YIELD], 0.005),
     "pores": Cause([s.PORE_SPACE], 0.01),
     "leachate": Cause(_tank(s.WATER, *s.SOLUTES), 0.003),
@@ -103,11 +103,11 @@ FURTHER_DRIFT = {
     ],
 }
 # How often a day a steady batch enters each other mode, and how often it returns from one.
-ONSET = {Mode.POISONED: 0.01, Mode.SHIFTING: 0.003, Mode.PROBE_DRIFTING: 0.002}
+ONSET = {Mode.POISONED: 0.015, Mode.SHIFTING: 0.003, Mode.PROBE_DRIFTING: 0.002}
 RETURN = 0.7
 ACTION_ERROR = 0.25  # of the amount that an operator has recorded
 PROBE_RUNAWAY = 0.3  # pH in a day, of a probe that is failing
-UNEXPLAINED_GAS = 0.014  # of a day's gas, in a day
+UNEXPLAINED_GAS = 0.012  # of a day's gas, in a day
 
 # Added when the filter has lost track.
 LOST = [
