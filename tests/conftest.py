@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 from typing import NamedTuple
@@ -36,4 +37,6 @@ def leachtwin(capsys, monkeypatch):
         status = main([str(argument) for argument in arguments])
         return Outcome(status, *capsys.readouterr())
 
-    return run
+    yield run
+    for package in ("twin", "connectors"):  # a command sets their levels for its whole process
+        logging.getLogger(package).setLevel(logging.NOTSET)

@@ -96,7 +96,9 @@ def test_the_image_runs_unprivileged_and_is_built_without_secrets():
     assert re.match(r"python:3\.\d+\.\d+-", final_stage)
     assert re.findall(r"^USER (\d+)", final_stage, re.MULTILINE) == ["10001"]
     assert "/healthz" in final_stage
-    assert {"*", "deploy/.env"} < set((ROOT / ".dockerignore").read_text().splitlines())
+    patterns = (ROOT / ".dockerignore").read_text().splitlines()
+    assert "*" in patterns
+    assert [pattern for pattern in patterns if pattern.startswith("!deploy")] == []
 
 
 def test_systemd_accepts_the_unit_and_finds_it_hardened(tmp_path):
