@@ -77,7 +77,8 @@ class Tally(NamedTuple):
 
 def gauges_of(reactor: Reactor, load: Load) -> dict[str, Gauge]:
     """The sensors that tell the filter something."""
-    gauges, zero = {}, s.STATES
+    gauges: dict[str, Gauge] = {}
+    zero = s.STATES
     water = load.state[s.WATER : s.SUBSTRATE].sum()
     for name, sensor in reactor.sensors.items():
         weights = weights_of(sensor.measures, reactor)
