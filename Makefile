@@ -38,5 +38,5 @@ servers:
 	@touch $@
 
 .venv/has-test: .venv/has-pip pyproject.toml constraints.txt
-	$(PIP) --no-compile --editable '.[test]'
+	$(PIP) --editable '.[test]'
 	@touch $@ .venv/has-product
