@@ -1,5 +1,6 @@
 """The `leachtwin` command. Each subcommand is imported only when it is called."""
 
+import atexit
 import gc
 import importlib
 import os
@@ -80,6 +81,7 @@ def main(arguments: list[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # At Python 3.11's default of 700, imports and large answers spend much time in the collector.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # a last search through numba and scipy takes half a second
     try:
         app(arguments, prog_name="leachtwin")
     except SystemExit as stop:
