@@ -1,16 +1,21 @@
-"""The filter over the 28-day pilot batch, against the same written the usual way, in CPU seconds.
+"""The filter's steps over the 28-day pilot batch, against the same written the usual way.
 
-The baseline is one extended Kalman filter on the same equations: scipy's solve_ivp, a Jacobian by
-finite differences, and filterpy, at every 15-minute step. It would take minutes, so it is timed on
-every 32nd step and scaled up. The twin's time covers its whole bank of filters, which it updates
-every one to three hours, its ensemble outlook, and an estimate with bands at every step.
+The baseline makes the same updates of the same hypotheses over the same pump and temperature
+spells, with scipy's solve_ivp, the rates' Jacobian by finite differences, and filterpy. The twin's
+time also covers its estimate with bands at every step. Neither includes the ensemble outlook.
+
+For scale, there is also the plainest filter: one hypothesis, updated at every 15-minute step,
+beside all that the estimator does. Both baselines are timed on a sample and scaled up.
 
 Run from the top of a checkout: python -m benchmarks.filter_speed
 """
 
 import os
-import pickle
 import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+from unittest.mock import patch
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -22,71 +27,111 @@ from scipy.optimize import approx_fprime
 
 from tests.support.beds import derivative
 from tests.support.rig import BATCH, PLANT, START, pilot_readings
+from twin.estimation.drive import Spell
 from twin.estimation.estimator import Estimator
+from twin.estimation.filtering import Filter
 from twin.estimation.loading import load
 from twin.estimation.simulation import Simulation
 from twin.estimation.warmup import warm_up
 from twin.model import states as s
-from twin.model.constants import Array, Constants
+from twin.model.constants import Array
 from twin.plant.intervals import Timeline, intervals
 from twin.plant.observations import Interval
 from twin.plant.units import DAY
 
 REACTOR = PLANT.reactors[BATCH.reactor]
-DAYS, SAMPLE = 28, 32
+CONSTANTS = load(REACTOR, BATCH).constants
+DAYS, ROUNDS = 28, 3
+SAMPLE = 7  # prime to the pump's rhythm, so that every phase of it is timed
 SEEN = [s.VENTED, s.WATER + s.TANK]  # by the gas meter and the scale
+
+Work = tuple[Array, Sequence[Spell]]  # one hypothesis, and what it is carried through
+
+
+class Call(NamedTuple):
+    arguments: tuple[Any, ...]
+    seconds: float
 
 
 def measure() -> dict[str, float]:
     warm_up()
     timeline = Timeline(START, PLANT.step)
     steps = intervals(REACTOR, timeline, START + DAYS * DAY, pilot_readings(DAYS))
-    return _twin(steps) | {"baseline_s": _baseline(steps)}
-
-
-def _twin(steps: list[Interval]) -> dict[str, float]:
-    began = time.process_time()
-    estimator = Estimator(REACTOR, BATCH)
-    first = belief = estimator.start()
-    for interval in steps:
-        belief = estimator.advance(belief, interval)
-        estimator.describe(belief)
-    filtered = time.process_time()
-    estimator.forecast(first)
-    forecast = time.process_time()
-    estimator.remedy(first)
+    rounds = []
+    for _ in range(ROUNDS):
+        with _calls(Filter, "update") as updates, _calls(Estimator, "_look_ahead") as outlooks:
+            whole = _cpu_seconds(_estimate, steps)
+        rounds.append((whole - sum(call.seconds for call in outlooks), whole))
+    twin, with_outlook = np.median(rounds, axis=0).tolist()
+    same = [
+        (amounts, span.spells)
+        for (filter_, prior, span), _ in updates
+        for amounts in filter_.coordinates.amounts(prior.bank.means)
+    ]
     return {
-        "twin_s": filtered - began,
-        "forecast_s": forecast - filtered,
-        "remedy_s": time.process_time() - forecast,
-        "belief_kb": len(pickle.dumps(first)) / 1000,
+        "twin_s": twin,
+        "baseline_s": _baseline(same),
+        "with_outlook_s": with_outlook,
+        "plainest_s": _baseline(list(_every_step(steps))),
     }
 
 
-def _baseline(steps: list[Interval]) -> float:
-    simulation, constants = Simulation(REACTOR, BATCH), load(REACTOR, BATCH).constants
-    state, seconds = simulation.start(), []
-    for index, interval in enumerate(steps):
+@contextmanager
+def _calls(owner: type, name: str) -> Iterator[list[Call]]:
+    calls, method = [], getattr(owner, name)
+
+    def watched(*arguments: Any) -> Any:
+        began = time.process_time()
+        result = method(*arguments)
+        calls.append(Call(arguments, time.process_time() - began))
+        return result
+
+    with patch.object(owner, name, watched):
+        yield calls
+
+
+def _cpu_seconds(work: Callable[..., None], *arguments: Any) -> float:
+    began = time.process_time()
+    work(*arguments)
+    return time.process_time() - began
+
+
+def _estimate(steps: list[Interval]) -> None:
+    estimator = Estimator(REACTOR, BATCH)
+    belief = estimator.start()
+    for interval in steps:
+        belief = estimator.advance(belief, interval)
+        estimator.describe(belief)
+
+
+def _every_step(steps: list[Interval]) -> Iterator[Work]:
+    simulation = Simulation(REACTOR, BATCH)
+    state = simulation.start()
+    for interval in steps[1:]:
         before, state = state, simulation.advance(state, interval)
-        if index % SAMPLE == 1 + index // SAMPLE % 8:  # at every phase of the pump in turn
-            pumped = state.drive.duty * state.drive.pump.highest
-            began = time.process_time()
-            _plain_step(before.amounts[0], constants, pumped, state.drive.temperature)
-            seconds.append(time.process_time() - began)
-    return float(np.mean(seconds)) * len(steps)
+        pumped = state.drive.duty * state.drive.pump.highest
+        yield before.amounts[0], [Spell(PLANT.step / DAY, pumped, state.drive.temperature)]
 
 
-def _plain_step(x: Array, constants: Constants, pumped: float, temperature: float) -> None:
-    change, days = derivative(constants, pumped, temperature), PLANT.step / DAY
+def _baseline(work: list[Work]) -> float:
+    return len(work) * float(np.mean([_cpu_seconds(_plain_update, *w) for w in work[::SAMPLE]]))
+
+
+def _plain_update(x: Array, spells: Sequence[Spell]) -> None:
     ekf = ExtendedKalmanFilter(s.STATES, len(SEEN))
-    jacobian = approx_fprime(x, lambda state: change(0, state), 1e-6 * x)
-    transition = expm(jacobian * days)
-    ekf.x = solve_ivp(change, (0, days), x, "LSODA", atol=1e-6 * x).y[:, -1]
-    ekf.P = transition @ np.diag((0.1 * x) ** 2) @ transition.T
+    ekf.x, ekf.P = x, np.diag((0.1 * x) ** 2)
+    for spell in spells:
+        _plain_prediction(ekf, spell)
     ekf.update(x[SEEN], lambda _: np.eye(s.STATES)[SEEN], lambda state: state[SEEN])
 
 
+def _plain_prediction(ekf: ExtendedKalmanFilter, spell: Spell) -> None:
+    change, small = derivative(CONSTANTS, spell.pumped, spell.temperature), 1e-6 * np.abs(ekf.x)
+    jacobian = approx_fprime(ekf.x, lambda state: change(0, state), small)
+    transition = expm(jacobian * spell.days)
+    ekf.x = solve_ivp(change, (0, spell.days), ekf.x, "LSODA", atol=small).y[:, -1]
+    ekf.P = transition @ ekf.P @ transition.T
+
+
 if __name__ == "__main__":
-    figures = measure()
-    print(*(f"{name}: {value:.3g}" for name, value in figures.items()), sep="\n")
-    print(f"{figures['baseline_s'] / figures['twin_s']:.0f} times faster")
+    print(*(f"{name}: {value:.3g}" for name, value in measure().items()), sep="\n")

@@ -67,16 +67,16 @@ def _delays(store: Store) -> list[float]:
 
 
 def _publish(broker: Mosquitto, starts: dict[str, float], until: float) -> None:
+    """A second's worth at a time, since each call waits for the broker's acknowledgements."""
+    reactors, groups = list(starts.items()), round(PERIOD)
     with broker.client() as publisher:
-        due = time.time()
-        while due < until:
-            for name, start in starts.items():
-                time.sleep(max(0.0, due - time.time()))
-                publisher.publish_all(
-                    (f"leachtwin/{name}/{sensor}", _value(sensor, due - start))
-                    for sensor in SENSORS
-                )
-                due += PERIOD / len(starts)
+        for second, due in enumerate(np.arange(time.time(), until)):
+            time.sleep(max(0.0, due - time.time()))
+            publisher.publish_all(
+                (f"leachtwin/{name}/{sensor}", _value(sensor, due - start))
+                for name, start in reactors[second % groups :: groups]
+                for sensor in SENSORS
+            )
 
 
 def _value(sensor: str, age: float) -> str:

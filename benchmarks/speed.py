@@ -5,6 +5,7 @@ make bench ARGS="year"     only those named
 """
 
 import importlib
+import logging
 import multiprocessing
 import os
 import sys
@@ -25,11 +26,15 @@ class Row(NamedTuple):
 ROWS = {
     "filter_speed": [
         Row(
-            "Filter over 28 days, beside solve_ivp and filterpy",
+            "Filter steps over 28 days, beside the same with solve_ivp",
             "{twin_s:.2f} s against {baseline_s:.0f} s",
             "50 times faster",
             lambda f: f["baseline_s"] >= 50 * f["twin_s"],
-        )
+        ),
+        Row(
+            "With the outlook, beside one plain filter at every step",
+            "{with_outlook_s:.2f} s against {plainest_s:.0f} s",
+        ),
     ],
     "commands": [
         Row(
@@ -71,8 +76,8 @@ ROWS = {
         Row(
             "500 live reactors",
             "{cores:.2f} cores, {mb:.0f} MB, at {messages_per_s:.0f} messages/s",
-            "1 core, 1 GB",
-            lambda f: f["cores"] < 1 and f["mb"] < 1000,
+            "1 core, 1 GB, at 300 messages/s",
+            lambda f: f["cores"] < 1 and f["mb"] < 1000 and f["messages_per_s"] > 295,
         ),
         Row(
             "Their longest wait for an estimate",
@@ -120,6 +125,7 @@ ROWS = {
 
 
 def measure(name: str) -> Figures:
+    logging.disable(logging.WARNING)  # the simulated batches raise alarms
     return importlib.import_module(f"benchmarks.{name}").measure()
 
 
