@@ -1,11 +1,15 @@
 """The filter's steps over the 28-day pilot batch, against the same written the usual way.
 
-The baseline makes the same updates of the same hypotheses over the same pump and temperature
-spells, with scipy's solve_ivp, the rates' Jacobian by finite differences, and filterpy. The twin's
-time also covers its estimate with bands at every step. Neither includes the ensemble outlook.
+All baselines use scipy's solve_ivp, finite differences and filterpy:
 
-For scale, there is also the plainest filter: one hypothesis, updated at every 15-minute step,
-beside all that the estimator does. Both baselines are timed on a sample and scaled up.
+    same      The twin's updates of the twin's hypotheses. Like the twin, it differentiates the
+              propagation, which takes a solve for each state. Timed on a sample and scaled up.
+    thrifty   The same updates, with the matrix exponential of the rates' Jacobian in place of that.
+    plainest  One hypothesis, updated the thrifty way at every 15-minute step.
+
+The twin's time also covers its estimate with bands at every step. Its ensemble outlook, which no
+baseline has, is given apart. Each round runs the twin once and a share of each baseline, so that a
+machine whose speed varies slows all alike.
 
 Run from the top of a checkout: python -m benchmarks.filter_speed
 """
@@ -14,6 +18,7 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
@@ -30,6 +35,7 @@ from tests.support.rig import BATCH, PLANT, START, pilot_readings
 from twin.estimation.drive import Spell
 from twin.estimation.estimator import Estimator
 from twin.estimation.filtering import Filter
+from twin.estimation.linearisation import NUDGE
 from twin.estimation.loading import load
 from twin.estimation.simulation import Simulation
 from twin.estimation.warmup import warm_up
@@ -41,11 +47,11 @@ from twin.plant.units import DAY
 
 REACTOR = PLANT.reactors[BATCH.reactor]
 CONSTANTS = load(REACTOR, BATCH).constants
-DAYS, ROUNDS = 28, 3
-SAMPLE = 7  # prime to the pump's rhythm, so that every phase of it is timed
+DAYS, ROUNDS = 28, 15
 SEEN = [s.VENTED, s.WATER + s.TANK]  # by the gas meter and the scale
 
 Work = tuple[Array, Sequence[Spell]]  # one hypothesis, and what it is carried through
+Transition = Callable[[Array, Spell], Array]  # the Jacobian of a spell's end in its start
 
 
 class Call(NamedTuple):
@@ -57,22 +63,26 @@ def measure() -> dict[str, float]:
     warm_up()
     timeline = Timeline(START, PLANT.step)
     steps = intervals(REACTOR, timeline, START + DAYS * DAY, pilot_readings(DAYS))
-    rounds = []
-    for _ in range(ROUNDS):
-        with _calls(Filter, "update") as updates, _calls(Estimator, "_look_ahead") as outlooks:
-            whole = _cpu_seconds(_estimate, steps)
-        rounds.append((whole - sum(call.seconds for call in outlooks), whole))
-    twin, with_outlook = np.median(rounds, axis=0).tolist()
+    every_step = list(_every_step(steps))
+    rounds = [_round(steps, every_step, number) for number in range(ROUNDS)]
+    return {name: float(np.mean([figures[name] for figures in rounds])) for name in rounds[0]}
+
+
+def _round(steps: list[Interval], every_step: list[Work], number: int) -> dict[str, float]:
+    with _calls(Filter, "update") as updates, _calls(Estimator, "_look_ahead") as outlooks:
+        whole = _cpu_seconds(_estimate, steps)
     same = [
         (amounts, span.spells)
         for (filter_, prior, span), _ in updates
         for amounts in filter_.coordinates.amounts(prior.bank.means)
     ]
+    outlook = sum(call.seconds for call in outlooks)
     return {
-        "twin_s": twin,
-        "baseline_s": _baseline(same),
-        "with_outlook_s": with_outlook,
-        "plainest_s": _baseline(list(_every_step(steps))),
+        "twin_s": whole - outlook,
+        "outlook_s": outlook,
+        "same_s": _scaled_up(_by_solves, same, number, ROUNDS * 25),
+        "thrifty_s": _scaled_up(_by_rates, same, number, ROUNDS),
+        "plainest_s": _scaled_up(_by_rates, every_step, number, ROUNDS),
     }
 
 
@@ -113,24 +123,36 @@ def _every_step(steps: list[Interval]) -> Iterator[Work]:
         yield before.amounts[0], [Spell(PLANT.step / DAY, pumped, state.drive.temperature)]
 
 
-def _baseline(work: list[Work]) -> float:
-    return len(work) * float(np.mean([_cpu_seconds(_plain_update, *w) for w in work[::SAMPLE]]))
+def _scaled_up(transition: Transition, work: list[Work], number: int, stride: int) -> float:
+    sample = work[number * stride // ROUNDS :: stride]
+    return _cpu_seconds(_plain_updates, transition, sample) * len(work) / len(sample)
 
 
-def _plain_update(x: Array, spells: Sequence[Spell]) -> None:
-    ekf = ExtendedKalmanFilter(s.STATES, len(SEEN))
-    ekf.x, ekf.P = x, np.diag((0.1 * x) ** 2)
-    for spell in spells:
-        _plain_prediction(ekf, spell)
-    ekf.update(x[SEEN], lambda _: np.eye(s.STATES)[SEEN], lambda state: state[SEEN])
+def _plain_updates(transition: Transition, work: list[Work]) -> None:
+    for x, spells in work:
+        ekf = ExtendedKalmanFilter(s.STATES, len(SEEN))
+        ekf.x, ekf.P = x, np.diag((0.1 * x) ** 2)
+        for spell in spells:
+            jacobian = transition(ekf.x, spell)
+            ekf.x, ekf.P = _solved(ekf.x, spell), jacobian @ ekf.P @ jacobian.T
+        ekf.update(x[SEEN], lambda _: np.eye(s.STATES)[SEEN], lambda state: state[SEEN])
 
 
-def _plain_prediction(ekf: ExtendedKalmanFilter, spell: Spell) -> None:
-    change, small = derivative(CONSTANTS, spell.pumped, spell.temperature), 1e-6 * np.abs(ekf.x)
-    jacobian = approx_fprime(ekf.x, lambda state: change(0, state), small)
-    transition = expm(jacobian * spell.days)
-    ekf.x = solve_ivp(change, (0, spell.days), ekf.x, "LSODA", atol=small).y[:, -1]
-    ekf.P = transition @ ekf.P @ transition.T
+def _solved(x: Array, spell: Spell) -> Array:
+    return solve_ivp(_rates(spell), (0, spell.days), x, "LSODA", atol=1e-6 * np.abs(x)).y[:, -1]
+
+
+def _by_solves(x: Array, spell: Spell) -> Array:
+    return approx_fprime(x, _solved, NUDGE * np.abs(x), spell)
+
+
+def _by_rates(x: Array, spell: Spell) -> Array:
+    return expm(approx_fprime(x, partial(_rates(spell), 0), 1e-6 * np.abs(x)) * spell.days)
+
+
+@lru_cache(1)
+def _rates(spell: Spell) -> Callable[[float, Array], Array]:
+    return derivative(CONSTANTS, spell.pumped, spell.temperature)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Every speed and memory figure, beside its baseline and target. Run it on a quiet machine.
 
-make bench                 all of them, in about a quarter of an hour
+make bench                 all of them, in about 15 minutes
 make bench ARGS="year"     only those named
 """
 
@@ -27,14 +27,12 @@ ROWS = {
     "filter_speed": [
         Row(
             "Filter steps over 28 days, beside the same with solve_ivp",
-            "{twin_s:.2f} s against {baseline_s:.0f} s",
+            "{twin_s:.2f} s against {same_s:.0f} s",
             "50 times faster",
-            lambda f: f["baseline_s"] >= 50 * f["twin_s"],
+            lambda f: f["same_s"] >= 50 * f["twin_s"],
         ),
-        Row(
-            "With the outlook, beside one plain filter at every step",
-            "{with_outlook_s:.2f} s against {plainest_s:.0f} s",
-        ),
+        Row("Beside the thrifty and the plainest filter", "{thrifty_s:.0f} s, {plainest_s:.0f} s"),
+        Row("The ensemble outlook over those days", "{outlook_s:.2f} s"),
     ],
     "commands": [
         Row(
