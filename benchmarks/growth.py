@@ -31,10 +31,17 @@ def cpu_seconds(reactors: int, days: float) -> float:
     return spent
 
 
+def ratio(large: tuple[int, float], usual: tuple[int, float]) -> float:
+    """The usual size is timed before and after, since a machine's speed varies."""
+    before = sum(cpu_seconds(*usual) for _ in range(3))
+    spent = cpu_seconds(*large)
+    return spent / ((before + sum(cpu_seconds(*usual) for _ in range(3))) / 6)
+
+
 def measure() -> dict[str, float]:
     warm_up()
     cpu_seconds(1, 1)
     return {
-        "reactors_40_over_4": cpu_seconds(40, 3) / cpu_seconds(4, 3),
-        "days_280_over_28": cpu_seconds(1, 280) / cpu_seconds(1, 28),
+        "reactors_40_over_4": ratio((40, 3), (4, 3)),
+        "days_280_over_28": ratio((1, 280), (1, 28)),
     }

@@ -25,7 +25,7 @@ def compile_model() -> None:
 
     if not is_compiled():
         Console(stderr=True).print(
-            "Compiling the model for this machine. This happens once and takes about half a minute."
+            "Compiling the model for this machine. This happens once and can take half a minute."
         )
         warm_up()
 
