@@ -1,6 +1,8 @@
 # Each target sets up what it needs.
 PYTHON ?= python3
 BIN := .venv/bin
+# Or else each of the many processes that tests and benchmarks start would compile the source anew.
+unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet --constraint constraints.txt
 
 .PHONY: demo test lint bench servers
