@@ -77,7 +77,7 @@ def seconds_to_refuse(path: Path) -> float:
 
 
 def measure() -> dict[str, float]:
-    """CPU seconds, each the least of a few rounds."""
+    """Mean CPU seconds. Both sizes are read for about as long, since a machine's speed varies."""
     writers: dict[str, Callable[[Path, Rows], None]] = {
         "csv": write_clean,
         "german_csv": write_german,
@@ -89,7 +89,8 @@ def measure() -> dict[str, float]:
         for name, write in writers.items():
             for copies, size in ((1, "usual"), (10, "tenfold")):
                 write(path, pilot_rows(copies))
-                figures[f"{name}_{size}_s"] = min(seconds_to_read(path) for _ in range(ROUNDS))
+                times = [seconds_to_read(path) for _ in range(ROUNDS * 10 // copies)]
+                figures[f"{name}_{size}_s"] = sum(times) / len(times)
             figures[f"{name}_ratio"] = figures[f"{name}_tenfold_s"] / figures[f"{name}_usual_s"]
 
         with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as package:
