@@ -10,8 +10,9 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet --constr
 demo: .venv/has-product
 	$(BIN)/leachtwin demo $(ARGS)
 
+# More workers than cores, since system tests spend much of their time waiting for servers.
 test: lint servers
-	$(BIN)/pytest --numprocesses 2 --dist worksteal --quiet $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --dist worksteal --quiet $(ARGS)
 
 lint: .venv/has-test
 	$(BIN)/ruff check .
