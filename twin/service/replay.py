@@ -4,7 +4,6 @@ import csv
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
-from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,9 +17,6 @@ from twin.service.logs import LoggedReading
 from twin.service.setup import LONGEST_BATCH, Setup
 from twin.service.tracker import State, Tracker
 from twin.service.transitions import transitions
-
-_in_order = itemgetter(*FIELDS)
-_NUMBERS = "%.10g " * len(FIELDS)  # one format for a whole row takes half the time
 
 
 class Moment(NamedTuple):
@@ -109,7 +105,7 @@ def write_replay(
         alerts.writerow(["time", "reactor", "alert", "state", "severity", "message"])
         for step, moment in enumerate(replay.moments(), 1):
             time, values = _iso(moment.estimate.time), moment.estimate.values
-            estimates.writerow([time, reactor, *(_NUMBERS % _in_order(values)).split()])
+            estimates.writerow([time, reactor, *[f"{values[name]:.10g}" for name in FIELDS]])
             alerts.writerows([time, reactor, *event[1:]] for event in moment.events)
             events += moment.events
             report_progress(step / replay.steps)
