@@ -30,6 +30,7 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 from scipy.optimize import approx_fprime
 
+from benchmarks.timing import cpu_seconds
 from tests.support.beds import derivative
 from tests.support.rig import BATCH, PLANT, START, pilot_readings
 from twin.estimation.drive import Spell
@@ -70,7 +71,7 @@ def measure() -> dict[str, float]:
 
 def _round(steps: list[Interval], every_step: list[Work], number: int) -> dict[str, float]:
     with _calls(Filter, "update") as updates, _calls(Estimator, "_look_ahead") as outlooks:
-        whole = _cpu_seconds(_estimate, steps)
+        whole = cpu_seconds(_estimate, steps)
     same = [
         (amounts, span.spells)
         for (filter_, prior, span), _ in updates
@@ -100,12 +101,6 @@ def _calls(owner: type, name: str) -> Iterator[list[Call]]:
         yield calls
 
 
-def _cpu_seconds(work: Callable[..., None], *arguments: Any) -> float:
-    began = time.process_time()
-    work(*arguments)
-    return time.process_time() - began
-
-
 def _estimate(steps: list[Interval]) -> None:
     estimator = Estimator(REACTOR, BATCH)
     belief = estimator.start()
@@ -125,7 +120,7 @@ def _every_step(steps: list[Interval]) -> Iterator[Work]:
 
 def _scaled_up(transition: Transition, work: list[Work], number: int, stride: int) -> float:
     sample = work[number * stride // ROUNDS :: stride]
-    return _cpu_seconds(_plain_updates, transition, sample) * len(work) / len(sample)
+    return cpu_seconds(_plain_updates, transition, sample) * len(work) / len(sample)
 
 
 def _plain_updates(transition: Transition, work: list[Work]) -> None:

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import openpyxl
 
+from benchmarks.timing import cpu_seconds
 from connectors.tables.files import MAX_BYTES
 from connectors.tables.workbook import MAX_UNPACKED
 from twin.errors import InputError
@@ -62,9 +63,7 @@ def write_workbook(path: Path, rows: Rows) -> None:
 
 
 def seconds_to_read(path: Path) -> float:
-    began = time.process_time()
-    read_logs([path], PLANT, "r1")
-    return time.process_time() - began
+    return cpu_seconds(read_logs, [path], PLANT, "r1")
 
 
 def seconds_to_refuse(path: Path) -> float:

@@ -5,7 +5,6 @@ Run from the top of a checkout: python -m benchmarks.signals ../shared/bench/cas
 
 import random
 import sys
-import time
 import timeit
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -13,6 +12,7 @@ from itertools import groupby
 from pathlib import Path
 from statistics import median
 
+from benchmarks.timing import cpu_seconds
 from twin.plant.conditioning import Conditioner
 from twin.plant.config import Plant, Reactor, load_plant
 from twin.plant.observations import Observation, Reading
@@ -91,9 +91,7 @@ def main(cases: Path) -> None:
     for case in sorted(cases.iterdir()):
         plant = load_plant(case / "plant.toml")
         log = [one.reading for one in read_logs([case / "sensors.csv"], plant, "r1").readings]
-        began = time.process_time()
-        condition(plant.reactors["r1"], log)
-        seconds.append(time.process_time() - began)
+        seconds.append(cpu_seconds(condition, plant.reactors["r1"], log))
         for fault, error in errors(plant.reactors["r1"], log, chance):
             by_fault[fault].append(100 * error)
     print(f"Conditioning 28 days: {median(seconds):.2f} s of CPU (median)")

@@ -8,13 +8,13 @@ Run from the top of a checkout: python -m benchmarks.simulation_speed
 """
 
 import logging
-import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy.integrate import odeint
 
+from benchmarks.timing import cpu_seconds
 from tests.support.rig import PILOT
 from twin import api
 
@@ -47,9 +47,9 @@ def measure() -> dict[str, float]:
         _require_finite(odeint(adm1.adm1equations, reactor().yd0, days, given, **options))
 
     return {
-        "twin_s": _cpu_seconds(_twin),
-        "adm1_s": _cpu_seconds(stepped, rounds=1),
-        "adm1_one_call_s": _cpu_seconds(in_one_call),
+        "twin_s": _quickest(_twin),
+        "adm1_s": _quickest(stepped, rounds=1),
+        "adm1_one_call_s": _quickest(in_one_call),
     }
 
 
@@ -77,15 +77,10 @@ def _require_finite(values: np.ndarray) -> None:
         raise RuntimeError("a simulation failed")
 
 
-def _cpu_seconds(work: Callable[[], None], rounds: int = ROUNDS) -> float:
+def _quickest(work: Callable[[], None], rounds: int = ROUNDS) -> float:
     """The quickest round, after one that compiles."""
     work()
-    times = []
-    for _ in range(rounds):
-        began = time.process_time()
-        work()
-        times.append(time.process_time() - began)
-    return min(times)
+    return min(cpu_seconds(work) for _ in range(rounds))
 
 
 if __name__ == "__main__":
